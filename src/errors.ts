@@ -1,0 +1,55 @@
+export type ErrorCode =
+  | 'usage'
+  | 'input'
+  | 'limit'
+  | 'syntax'
+  | 'missing-values'
+  | 'connection'
+  | 'login'
+  | 'permission'
+  | 'missing-object'
+  | 'read-only'
+  | 'timeout'
+  | 'cancelled'
+  | 'server';
+
+/** A failure whose message is fit to show: it names the cause and holds no secret. */
+export class AssayError extends Error {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    /** Where in the statement's text the fault lies, in UTF-16 units. */
+    readonly position?: number,
+  ) {
+    super(message);
+  }
+
+  at(position: number | undefined): AssayError {
+    return new AssayError(this.code, this.message, position);
+  }
+}
+
+/** A reasoned no: why we will not go on, and what would change the answer. */
+export class Refusal extends Error {
+  constructor(
+    readonly code: string,
+    readonly reason: string,
+    readonly remedy: string,
+  ) {
+    super(`${reason} ${remedy}`);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is AssayError {
+  return error instanceof AssayError && codes.includes(error.code);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** For an index that is known to be in range, where the type checker cannot see it. */
+export function present<T>(value: T | undefined | null): T {
+  if (value === undefined || value === null) throw new Error('Internal error: a value is missing.');
+  return value;
+}

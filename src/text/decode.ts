@@ -1,0 +1,46 @@
+import { AssayError } from '../errors';
+
+export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+
+/** Reads the byte-order mark or, without one, the zero bytes that UTF-16 puts beside ASCII. */
+export function detectEncoding(bytes: Uint8Array): Encoding {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const sample = bytes.subarray(0, 512);
+  const zerosAt = (parity: number): number =>
+    sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  if (zerosAt(1) > sample.length / 4) return 'utf-16le';
+  if (zerosAt(0) > sample.length / 4) return 'utf-16be';
+  return 'utf-8';
+}
+
+/**
+ * Decodes a file as editors and shells save it. A legacy code page cannot be told from the bytes,
+ * and a wrong guess would change the values in a query, so it has to be named.
+ */
+export function decodeText(bytes: Uint8Array, encoding: string = detectEncoding(bytes)): string {
+  const decoder = strictDecoder(encoding);
+  try {
+    // A DOS end-of-file mark is left behind by `copy` and by some old editors.
+    // eslint-disable-next-line no-control-regex
+    return decoder.decode(bytes).replace(/\x1a$/, '');
+  } catch {
+    const [before = ''] = new TextDecoder(encoding).decode(bytes).split('\ufffd', 1);
+    throw new AssayError(
+      'input',
+      `Line ${before.split('\n').length} is not valid ${encoding.toUpperCase()}. Save the file ` +
+        'as UTF-8, or name its encoding, as in --encoding windows-1252.',
+    );
+  }
+}
+
+function strictDecoder(encoding: string): TextDecoder {
+  try {
+    return new TextDecoder(encoding, { fatal: true });
+  } catch {
+    throw new AssayError(
+      'usage',
+      `"${encoding}" is not a known encoding. Try utf-8, utf-16le or windows-1252.`,
+    );
+  }
+}

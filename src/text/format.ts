@@ -1,0 +1,45 @@
+/** Figures in words, the same in the terminal, the editor and the webview. */
+
+export function formatCount(value: number): string {
+  return value.toLocaleString('en-US', { maximumFractionDigits: value < 10 ? 2 : 0 });
+}
+
+export function formatMs(ms: number): string {
+  const threeDigits = (value: number): string =>
+    value.toLocaleString('en-US', value < 100 ? THREE_DIGITS : { maximumFractionDigits: 0 });
+  return ms < 1000 ? `${threeDigits(ms)} ms` : `${threeDigits(ms / 1000)} s`;
+}
+
+const THREE_DIGITS: Intl.NumberFormatOptions = { maximumSignificantDigits: 3 };
+
+export function formatFactor(factor: number): string {
+  return factor < 10 ? factor.toFixed(1) : formatCount(factor);
+}
+
+export function formatPercent(share: number): string {
+  return `${Math.round(share * 100)}%`;
+}
+
+export function plural(count: number, one: string, many = `${one}s`): string {
+  return `${formatCount(count)} ${count === 1 ? one : many}`;
+}
+
+/** "a, b and c" */
+export function formatList(items: readonly string[]): string {
+  return new Intl.ListFormat('en-GB').format(items);
+}
+
+export function truncate(text: string, length: number): string {
+  const line = text.replace(/\s+/g, ' ').trim();
+  return line.length <= length ? line : `${line.slice(0, length - 1)}…`;
+}
+
+/** One-based, as editors count. */
+export function lineAndColumn(text: string, position: number): { line: number; column: number } {
+  const lines = text.slice(0, position).split('\n');
+  return { line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
+}
+
+export function capitalize(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
