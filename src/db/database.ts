@@ -1,0 +1,185 @@
+import { AssayError, hasCode } from '../errors';
+import type { Dialect } from '../sql/dialect';
+import { formatMs } from '../text/format';
+import type { Catalog } from './catalog';
+import type { Link, ResultSet, Server } from './link';
+import type { Target } from './target';
+
+export const DEFAULT_TIMEOUT_MS = 30_000;
+
+/** How long past its limit a statement may run before we stop it, and then before we hang up. */
+const GRACE_MS = 2000;
+
+export interface Limits {
+  /** For one statement. */
+  readonly timeoutMs?: number;
+  readonly signal?: AbortSignal;
+}
+
+/** A read-only view of the data as it stood at one moment. */
+export interface Snapshot {
+  readonly server: Server;
+  readonly dialect: Dialect;
+  readonly catalog: Catalog;
+  query(sql: string, timeoutMs?: number): Promise<ResultSet>;
+  /** For a statement of ours that reads no rows, and that a short limit should not fail. */
+  describe(sql: string): Promise<ResultSet>;
+  /** The plan in the server's own format. */
+  explain(sql: string, analyze: boolean, timeoutMs?: number): Promise<string>;
+}
+
+/** One connection, for one piece of work at a time. */
+export class Database {
+  private constructor(
+    private readonly link: Link,
+    private readonly interrupt: () => Promise<void>,
+  ) {}
+
+  /** `interrupt` replaces the usual way to stop a statement, for a server that has none. */
+  static async open(target: Target, interrupt?: () => Promise<void>): Promise<Database> {
+    const link = await openLink(target);
+    return new Database(link, interrupt ?? (() => cancelFromAside(target, link)));
+  }
+
+  get server(): Server {
+    return this.link.server;
+  }
+
+  get dialect(): Dialect {
+    return this.link.dialect;
+  }
+
+  /** Runs `work` in a read-only transaction under the server's own time limit, and rolls back. */
+  async look<T>(limits: Limits, work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    const { link } = this;
+    const { timeoutMs: fullMs = DEFAULT_TIMEOUT_MS, signal } = limits;
+    // A limit that is meant for the user's query must not fail our own small ones.
+    const ownMs = Math.max(fullMs, 10_000);
+    const query = async (sql: string, timeoutMs = fullMs): Promise<ResultSet> => {
+      await this.watch(() => link.limitTime(Math.ceil(timeoutMs)), { timeoutMs: ownMs, signal });
+      try {
+        return await this.watch(() => link.send(sql), { timeoutMs, signal });
+      } catch (error) {
+        await this.tidy(() => link.recover());
+        throw error;
+      }
+    };
+    const explain: Snapshot['explain'] = async (sql, analyze, timeoutMs) => {
+      const statement = link.explainSql(sql, analyze);
+      const { rows } = await query(statement, timeoutMs ?? (analyze ? fullMs : ownMs)).catch(
+        (error: unknown) => {
+          if (!(error instanceof AssayError) || error.position === undefined) throw error;
+          throw error.at(Math.max(0, error.position - (statement.length - sql.length)));
+        },
+      );
+      return rows.map(([line]) => line).join('\n');
+    };
+    try {
+      await this.watch(() => link.beginLooking(), { timeoutMs: ownMs, signal });
+      const describe = (sql: string): Promise<ResultSet> => query(sql, ownMs);
+      const { server, dialect } = link;
+      return await work({
+        server,
+        dialect,
+        catalog: link.catalog(describe),
+        query,
+        describe,
+        explain,
+      });
+    } finally {
+      await this.tidy(() => link.send('ROLLBACK'));
+    }
+  }
+
+  /** Runs a statement that the user has read and agreed to. It has no time limit unless given one. */
+  async write(sql: string, limits: Limits = {}): Promise<ResultSet> {
+    const prepare = (): Promise<void> => this.link.prepareToWrite(limits.timeoutMs ?? 0);
+    await this.watch(prepare, { ...limits, timeoutMs: DEFAULT_TIMEOUT_MS });
+    return this.watch(() => this.link.send(sql), limits);
+  }
+
+  async close(): Promise<void> {
+    await this.tidy(() => this.link.close());
+  }
+
+  /** Clean-up must not hide the failure that led to it. If it fails too, the link is unusable. */
+  private async tidy(step: () => Promise<unknown>): Promise<void> {
+    const timer = setTimeout(() => this.link.destroy(), GRACE_MS);
+    await step().catch(() => this.link.destroy());
+    clearTimeout(timer);
+  }
+
+  /** Stops the step on the server when the user cancels, or when the server's own limit fails to. */
+  private async watch<T>(step: () => Promise<T>, { timeoutMs, signal }: Limits): Promise<T> {
+    if (signal?.aborted) throw cancelled();
+    let stopped: { reason: AssayError; done: Promise<void> } | undefined;
+    const timers: NodeJS.Timeout[] = [];
+    const stop = (reason: AssayError): void => {
+      stopped ??= { reason, done: this.interrupt().catch(() => undefined) };
+      timers.push(setTimeout(() => this.link.destroy(), GRACE_MS));
+    };
+    const onAbort = (): void => stop(cancelled());
+    signal?.addEventListener('abort', onAbort);
+    if (timeoutMs) timers.push(setTimeout(() => stop(timedOut(timeoutMs)), timeoutMs + GRACE_MS));
+    try {
+      const result = await step();
+      // An interrupted SLEEP() reports success.
+      if (stopped) throw stopped.reason;
+      return result;
+    } catch (error) {
+      // A cancel that is still on its way would hit the next statement.
+      await stopped?.done;
+      throw (
+        stopped?.reason ?? (timeoutMs && hasCode(error, 'timeout') ? timedOut(timeoutMs) : error)
+      );
+    } finally {
+      signal?.removeEventListener('abort', onAbort);
+      timers.forEach(clearTimeout);
+    }
+  }
+}
+
+/** Opens a connection for one piece of work, and closes it whatever happens. */
+export async function withDatabase<T>(
+  opening: Promise<Database>,
+  work: (database: Database) => Promise<T>,
+): Promise<T> {
+  const database = await opening;
+  try {
+    return await work(database);
+  } finally {
+    await database.close();
+  }
+}
+
+/** Loads a driver only when it is first needed, which keeps activation quick. */
+async function openLink(target: Target): Promise<Link> {
+  const driver = await (target.protocol === 'mysql'
+    ? import('./mysql/link')
+    : import('./postgres/link'));
+  return driver.openLink(target);
+}
+
+/** Neither driver's own timeout tells the server, so a second connection has to. */
+async function cancelFromAside(target: Target, busy: Link): Promise<void> {
+  const sql = busy.cancelSql();
+  const aside = await openLink(target);
+  const timer = setTimeout(() => aside.destroy(), GRACE_MS);
+  try {
+    await aside.send(sql);
+  } finally {
+    await aside.close();
+    clearTimeout(timer);
+  }
+}
+
+function cancelled(): AssayError {
+  return new AssayError('cancelled', 'Cancelled.');
+}
+
+function timedOut(ms: number): AssayError {
+  return new AssayError(
+    'timeout',
+    `The statement was stopped after ${formatMs(ms)}. Raise the timeout to let it finish.`,
+  );
+}

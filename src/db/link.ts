@@ -1,0 +1,76 @@
+import type { Dialect } from '../sql/dialect';
+import type { Catalog } from './catalog';
+
+export type Engine = 'postgres' | 'mysql' | 'mariadb';
+
+export const ENGINE_NAMES: Record<Engine, string> = {
+  postgres: 'PostgreSQL',
+  mysql: 'MySQL',
+  mariadb: 'MariaDB',
+};
+
+export interface Server {
+  readonly engine: Engine;
+  /** As in 10.11.6 or 15.4. */
+  readonly version: string;
+}
+
+/** The server's own text for each value. Binary values are 0x and hex. */
+export type Row = readonly (string | null)[];
+
+export interface ResultColumn {
+  readonly name: string;
+  /** The engine's own number for the type. */
+  readonly typeId: number;
+  readonly binary: boolean;
+  /** The longest value that the column could hold, where the server says. */
+  readonly maxBytes?: number;
+}
+
+export interface ResultSet {
+  readonly columns: readonly ResultColumn[];
+  readonly rows: readonly Row[];
+  /** From sending the statement to holding its last row. */
+  readonly ms: number;
+}
+
+export type Run = (sql: string) => Promise<ResultSet>;
+
+/** One connection, and all that its engine does in its own way. Failures are AssayErrors. */
+export interface Link {
+  readonly server: Server;
+  readonly dialect: Dialect;
+  /** Runs exactly one statement. */
+  readonly send: Run;
+  /** Opens a read-only transaction in which every statement sees the same data. */
+  beginLooking(): Promise<void>;
+  /** Has the server end any later statement of the transaction that takes longer. */
+  limitTime(ms: number): Promise<void>;
+  /** Makes the transaction usable after a failed statement. */
+  recover(): Promise<void>;
+  /** Leaves the connection outside any transaction, able to write, with this limit (0 for none). */
+  prepareToWrite(limitMs: number): Promise<void>;
+  /** What another connection must run to stop this one's statement. */
+  cancelSql(): string;
+  /** The statement that gives the fullest plan that this server has. */
+  explainSql(sql: string, analyze: boolean): string;
+  catalog(run: Run): Catalog;
+  close(): Promise<void>;
+  /** Drops the socket without a word, for a server that no longer answers. */
+  destroy(): void;
+}
+
+/** Rows by lower-case column name, with '' for NULL, for reading catalogs. */
+export function records({ columns, rows }: ResultSet): Record<string, string>[] {
+  return rows.map((row) =>
+    Object.fromEntries(columns.map(({ name }, index) => [name.toLowerCase(), row[index] ?? ''])),
+  );
+}
+
+export function firstValue(result: ResultSet): string | undefined {
+  return result.rows[0]?.[0] ?? undefined;
+}
+
+export function versionAtLeast({ version }: Server, wanted: string): boolean {
+  return version.localeCompare(wanted, 'en', { numeric: true }) >= 0;
+}

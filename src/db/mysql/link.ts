@@ -1,0 +1,180 @@
+import type { Socket } from 'node:net';
+import { userInfo } from 'node:os';
+import mysql from 'mysql2';
+import { hasCode } from '../../errors';
+import { mysqlDialect, type Dialect } from '../../sql/dialect';
+import type { Catalog } from '../catalog';
+import { versionAtLeast, type Link, type ResultSet, type Run, type Server } from '../link';
+import { CONNECT_TIMEOUT_MS, connectionLost, lacksTls } from '../network-errors';
+import type { Target } from '../target';
+import { tlsChecks } from '../tls';
+import { MysqlCatalog } from './catalog';
+import { connectError, statementError } from './errors';
+import { isBinaryField } from './types';
+
+export async function openLink(target: Target): Promise<Link> {
+  const connection = await connect(target).catch((error: unknown) => {
+    throw connectError(error, target);
+  });
+  const link = new MysqlLink(connection, target);
+  await link.identify().catch((error: unknown) => {
+    link.destroy();
+    throw error;
+  });
+  return link;
+}
+
+async function connect(
+  target: Target,
+  encrypted = target.tls !== 'disable',
+): Promise<mysql.Connection> {
+  const connection = mysql.createConnection({
+    host: target.host,
+    port: target.port,
+    user: target.user || userInfo().username,
+    password: target.password,
+    database: target.database || undefined,
+    ssl: encrypted ? tlsOptions(target) : undefined,
+    connectTimeout: CONNECT_TIMEOUT_MS,
+    connectAttributes: { program_name: 'sqlassay' },
+    flags: ['-LOCAL_FILES'],
+    rowsAsArray: true,
+    // Raw bytes, so that no value passes through a JavaScript number or Date.
+    typeCast: false,
+  });
+  // For an IP address the driver names no host, and Node would check the certificate for localhost.
+  Object.assign(socketOf(connection), { _host: target.host });
+  // Unheard, this event ends the process. The statement that is waiting hears of it anyway.
+  connection.on('error', () => undefined);
+  try {
+    await connection.promise().connect();
+    return connection;
+  } catch (error) {
+    socketOf(connection).destroy();
+    if (encrypted && target.tls === 'prefer' && lacksTls(error)) return connect(target, false);
+    throw error;
+  }
+}
+
+function tlsOptions(target: Target): mysql.SslOptions {
+  const { ca, checksIssuer, checksHost } = tlsChecks(target);
+  return { ca, rejectUnauthorized: checksIssuer, verifyIdentity: checksHost };
+}
+
+function socketOf(connection: mysql.Connection): Socket {
+  return (connection as unknown as { stream: Socket }).stream;
+}
+
+class MysqlLink implements Link {
+  server: Server = { engine: 'mysql', version: '' };
+  dialect: Dialect = mysqlDialect();
+  private threadId = '0';
+  private limitMs: number | undefined;
+  private abandon: (() => void) | undefined;
+
+  constructor(
+    private readonly connection: mysql.Connection,
+    private readonly target: Target,
+  ) {}
+
+  async identify(): Promise<void> {
+    const { rows } = await this.send('SELECT VERSION(), @@SESSION.sql_mode, CONNECTION_ID()');
+    const [version, sqlMode, threadId] = rows[0] ?? [];
+    this.server = {
+      engine: /mariadb/i.test(version ?? '') ? 'mariadb' : 'mysql',
+      version: /\d+(\.\d+)+/.exec(version ?? '')?.[0] ?? '',
+    };
+    this.dialect = mysqlDialect(sqlMode ?? '');
+    this.threadId = threadId ?? '0';
+    // A cached result says nothing about a query's speed. MySQL 8 has no such cache.
+    await this.sendIfAllowed('SET SESSION query_cache_type = OFF');
+  }
+
+  readonly send = (sql: string): Promise<ResultSet> =>
+    new Promise((resolve, reject) => {
+      const started = performance.now();
+      this.abandon = () => reject(connectionLost(this.target));
+      this.connection.query(sql, (error, result, fields: mysql.FieldPacket[] | undefined) => {
+        const ms = performance.now() - started;
+        if (error) return reject(statementError(error, sql, this.target, this.dialect));
+        const columns = (fields ?? []).map((field) => ({
+          name: field.name,
+          typeId: field.columnType ?? 0,
+          binary: isBinaryField(field),
+          maxBytes: field.columnLength,
+        }));
+        const text = (bytes: Buffer | null, index: number): string | null =>
+          bytes && (columns[index]?.binary ? `0x${bytes.toString('hex')}` : bytes.toString());
+        const rows = Array.isArray(result) ? (result as unknown as (Buffer | null)[][]) : [];
+        resolve({ columns, rows: rows.map((row) => row.map(text)), ms });
+      });
+    });
+
+  async beginLooking(): Promise<void> {
+    // DDL commits first, and so escapes a transaction's own READ ONLY. The session's holds.
+    await this.send('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
+    // NOW() then stands still for the transaction, as it does in PostgreSQL.
+    await this.sendIfAllowed('SET SESSION timestamp = DEFAULT');
+    await this.sendIfAllowed('SET SESSION timestamp = UNIX_TIMESTAMP(NOW(6))');
+    await this.send('START TRANSACTION WITH CONSISTENT SNAPSHOT');
+  }
+
+  async limitTime(ms: number): Promise<void> {
+    if (ms === this.limitMs) return;
+    const limit =
+      this.server.engine === 'mariadb'
+        ? `max_statement_time = ${ms / 1000}`
+        : `max_execution_time = ${ms}`;
+    await this.send(`SET SESSION ${limit}`);
+    this.limitMs = ms;
+  }
+
+  recover(): Promise<void> {
+    // A failed statement leaves the transaction open.
+    return Promise.resolve();
+  }
+
+  async prepareToWrite(limitMs: number): Promise<void> {
+    await this.send('SET SESSION TRANSACTION READ WRITE');
+    await this.sendIfAllowed('SET SESSION timestamp = DEFAULT');
+    // DDL that waits for a metadata lock makes every later query wait behind it, by default a year.
+    await this.send('SET SESSION lock_wait_timeout = 10');
+    await this.limitTime(limitMs);
+  }
+
+  cancelSql(): string {
+    return `KILL QUERY ${Number(this.threadId)}`;
+  }
+
+  explainSql(sql: string, analyze: boolean): string {
+    if (!analyze) return `EXPLAIN FORMAT=JSON ${sql}`;
+    if (this.server.engine === 'mariadb') return `ANALYZE FORMAT=JSON ${sql}`;
+    // Older servers cannot time a plan, and the estimate is all that they have.
+    if (!versionAtLeast(this.server, '8.0.18')) return this.explainSql(sql, false);
+    return `EXPLAIN ANALYZE ${versionAtLeast(this.server, '8.0.21') ? 'FORMAT=TREE ' : ''}${sql}`;
+  }
+
+  catalog(run: Run): Catalog {
+    return new MysqlCatalog(run, this.dialect);
+  }
+
+  close(): Promise<void> {
+    return new Promise((resolve) => {
+      this.abandon = resolve;
+      this.connection.end(() => resolve());
+    });
+  }
+
+  destroy(): void {
+    // The driver's destroy() forgets the waiting statement, and only half closes the socket.
+    this.connection.destroy();
+    socketOf(this.connection).destroy();
+    this.abandon?.();
+  }
+
+  private async sendIfAllowed(sql: string): Promise<void> {
+    await this.send(sql).catch((error: unknown) => {
+      if (hasCode(error, 'connection')) throw error;
+    });
+  }
+}

@@ -1,0 +1,46 @@
+import pg from 'pg';
+import { AssayError, messageOf, type ErrorCode } from '../../errors';
+import { connectionLost, loginRefused, unreachable } from '../network-errors';
+import type { Address } from '../target';
+
+export function connectError(error: unknown, address: Address): AssayError {
+  if (error instanceof AssayError) return error;
+  if (error instanceof pg.DatabaseError) {
+    return /^(28|3D)/.test(error.code ?? '')
+      ? loginRefused(address, error.message)
+      : new AssayError('connection', `The server did not take the connection: ${error.message}.`);
+  }
+  return messageOf(error).startsWith('SASL')
+    ? loginRefused(address, 'it asks for a password')
+    : unreachable(error, address);
+}
+
+const BY_STATE: Record<string, [ErrorCode, string?]> = {
+  '42601': ['syntax'],
+  '42P01': ['missing-object', 'Check its name, and that this is the right database.'],
+  '42703': ['missing-object'],
+  '42883': ['missing-object'],
+  '42501': ['permission', 'Ask for the privilege, or connect as another user.'],
+  '25006': ['read-only'],
+  '57014': ['timeout'],
+};
+
+export function statementError(error: unknown, sql: string, address: Address): AssayError {
+  if (!(error instanceof pg.DatabaseError) || /^(08|57P)/.test(error.code ?? '')) {
+    return connectionLost(address);
+  }
+  const [code, advice] = BY_STATE[error.code ?? ''] ?? ['server'];
+  const message = `${error.message.charAt(0).toUpperCase()}${error.message.slice(1)}.`;
+  // The server counts characters from 1, where JavaScript counts UTF-16 units from 0.
+  const position = error.position
+    ? [...sql].slice(0, Number(error.position) - 1).join('').length
+    : undefined;
+  // The same state reports an administrator's cancel.
+  const stoppedByHand = code === 'timeout' && error.message.includes('user request');
+  const next = error.hint ?? advice;
+  return new AssayError(
+    stoppedByHand ? 'server' : code,
+    next ? `${message} ${next}` : message,
+    position,
+  );
+}

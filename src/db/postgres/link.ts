@@ -1,0 +1,150 @@
+import { userInfo } from 'node:os';
+import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
+import pg from 'pg';
+import { postgresDialect, type Dialect } from '../../sql/dialect';
+import type { Catalog } from '../catalog';
+import { firstValue, type Link, type ResultSet, type Run, type Server } from '../link';
+import { CONNECT_TIMEOUT_MS, lacksTls } from '../network-errors';
+import type { Target } from '../target';
+import { tlsChecks } from '../tls';
+import { PostgresCatalog } from './catalog';
+import { describeParameters } from './describe-parameters';
+import { connectError, statementError } from './errors';
+
+const BYTEA = 17;
+
+export async function openLink(target: Target): Promise<Link> {
+  const client = await connect(target).catch((error: unknown) => {
+    throw connectError(error, target);
+  });
+  const { rows } = await client
+    .query<[string, string]>({
+      text: "SELECT current_setting('server_version'), current_setting('standard_conforming_strings')",
+      rowMode: 'array',
+    })
+    .catch((error: unknown) => {
+      client.connection.stream.destroy();
+      throw connectError(error, target);
+    });
+  const [version = '', conforming] = rows[0] ?? [];
+  const server: Server = { engine: 'postgres', version: version.replace(/\s.*/, '') };
+  return new PostgresLink(client, target, server, postgresDialect(conforming === 'on'));
+}
+
+async function connect(target: Target, encrypted = target.tls !== 'disable'): Promise<pg.Client> {
+  const user = target.user || userInfo().username;
+  // Every field is given, because pg fills an absent one from the PG* variables.
+  const client = new pg.Client({
+    host: target.host,
+    port: target.port,
+    user,
+    database: target.database || user,
+    password: () => target.password ?? '',
+    ssl: encrypted && tlsOptions(target),
+    application_name: 'sqlassay',
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    keepAlive: true,
+    types: { getTypeParser: () => (text: string) => text },
+  });
+  // Unheard, this event ends the process. The statement that is waiting hears of it anyway.
+  client.on('error', () => undefined);
+  try {
+    await client.connect();
+    return client;
+  } catch (error) {
+    client.connection.stream.destroy();
+    if (encrypted && target.tls === 'prefer' && lacksTls(error)) return connect(target, false);
+    throw error;
+  }
+}
+
+function tlsOptions(target: Target): ConnectionOptions {
+  const { ca, checksIssuer, checksHost } = tlsChecks(target);
+  return {
+    ca,
+    rejectUnauthorized: checksIssuer,
+    checkServerIdentity: (_name, certificate) =>
+      checksHost ? checkServerIdentity(target.host, certificate) : undefined,
+  };
+}
+
+class PostgresLink implements Link {
+  private backend = '0';
+  private limitMs: number | undefined;
+
+  constructor(
+    private readonly client: pg.Client,
+    private readonly target: Target,
+    readonly server: Server,
+    readonly dialect: Dialect,
+  ) {}
+
+  readonly send = async (sql: string): Promise<ResultSet> => {
+    const started = performance.now();
+    try {
+      // The extended protocol takes one statement. The simple one would run all that it is sent.
+      const query = { text: sql, rowMode: 'array', queryMode: 'extended' } as const;
+      const { fields, rows } = await this.client.query<(string | null)[]>(query);
+      const ms = performance.now() - started;
+      const columns = fields.map(({ name, dataTypeID }) => ({
+        name,
+        typeId: dataTypeID,
+        binary: dataTypeID === BYTEA,
+      }));
+      const text = (value: string | null, index: number): string | null =>
+        value !== null && columns[index]?.binary ? value.replace(/^\\x/, '0x') : value;
+      return { columns, rows: rows.map((row) => row.map(text)), ms };
+    } catch (error) {
+      throw statementError(error, sql, this.target);
+    }
+  };
+
+  async beginLooking(): Promise<void> {
+    await this.send('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    // Behind a pooler, each transaction may get another backend, and settings must be local to it.
+    const setUp = `SELECT pg_backend_pid(), set_config('bytea_output', 'hex', true),
+      set_config('extra_float_digits', '3', true)`;
+    this.backend = firstValue(await this.send(setUp)) ?? '0';
+    await this.send('SAVEPOINT looking');
+    this.limitMs = undefined;
+  }
+
+  async limitTime(ms: number): Promise<void> {
+    if (ms !== this.limitMs) await this.send(`SET LOCAL statement_timeout = ${ms}`);
+    this.limitMs = ms;
+  }
+
+  async recover(): Promise<void> {
+    await this.send('ROLLBACK TO SAVEPOINT looking');
+    this.limitMs = undefined;
+  }
+
+  async prepareToWrite(limitMs: number): Promise<void> {
+    const setUp = `SELECT pg_backend_pid(), set_config('statement_timeout', '${limitMs}', false)`;
+    this.backend = firstValue(await this.send(setUp)) ?? '0';
+  }
+
+  cancelSql(): string {
+    return `SELECT pg_cancel_backend(${Number(this.backend)})`;
+  }
+
+  explainSql(sql: string, analyze: boolean): string {
+    return `EXPLAIN (${analyze ? 'ANALYZE, BUFFERS, ' : ''}FORMAT JSON) ${sql}`;
+  }
+
+  catalog(run: Run): Catalog {
+    return new PostgresCatalog(run, this.dialect, async (sql) => {
+      const types = await describeParameters(this.client, sql);
+      if (!types) await this.recover();
+      return types;
+    });
+  }
+
+  close(): Promise<void> {
+    return this.client.end();
+  }
+
+  destroy(): void {
+    this.client.connection.stream.destroy();
+  }
+}
