@@ -1,0 +1,126 @@
+import { present } from '../errors';
+import { flatten, propertyOf, sum, type Step } from './model';
+
+export interface Timing {
+  total: number;
+  self: number;
+  approximate: boolean;
+}
+
+/**
+ * Splits the root's time among the steps, so that no share is negative and the shares add up.
+ * Printed times do not do that by themselves: they are rounded per loop, some steps have none, and
+ * the time of a CTE or InitPlan shows a second time in whichever step reads it.
+ */
+export function splitTime(root: Step): Map<Step, Timing> {
+  const steps = flatten(root);
+  const timings = new Map<Step, Timing>();
+  if (steps.every((step) => (step.inclusiveMs ?? step.ownMs) === undefined)) return timings;
+  const timing = (step: Step): Timing => present(timings.get(step));
+  const shared = new Set(steps.slice(1).filter(isReadElsewhere));
+  const inlineChildren = (step: Step): Step[] =>
+    step.children.filter((child) => !shared.has(child));
+  const childrenMs = (step: Step): number =>
+    sum(inlineChildren(step).map((each) => timing(each).total));
+
+  for (const step of steps.toReversed())
+    timings.set(step, firstGuess(step, childrenMs(step), step === root));
+
+  for (const step of steps) {
+    const [own, below] = [timing(step), childrenMs(step)];
+    if (below > own.total) {
+      for (const child of inlineChildren(step)) scale(timing(child), own.total / below);
+    }
+    own.self = Math.max(0, own.total - below);
+  }
+
+  const readers = indexReaders(steps);
+  for (const owner of steps) {
+    for (const plan of owner.children.filter((child) => shared.has(child))) {
+      // The time was spent in the steps that read the result. Failing them, somewhere nearby.
+      let owed = takeFrom(readersOf(plan, owner, readers).map(timing), timing(plan).total);
+      owed = takeFrom([timing(owner)], owed);
+      if (owed > EPSILON) {
+        const own = new Set(flatten(plan));
+        owed = takeFrom(
+          flatten(owner)
+            .filter((step) => !own.has(step))
+            .map(timing),
+          owed,
+        );
+      }
+      const left = 1 - owed / timing(plan).total;
+      if (owed > EPSILON) flatten(plan).forEach((step) => scale(timing(step), left));
+    }
+  }
+  return timings;
+}
+
+const EPSILON = 1e-9;
+
+function isReadElsewhere({ role, inclusiveMs, mayOmitChildren }: Step): boolean {
+  return (role === 'cte' || role === 'once') && inclusiveMs !== undefined && !mayOmitChildren;
+}
+
+function firstGuess(step: Step, childrenMs: number, isRoot: boolean): Timing {
+  const { inclusiveMs, ownMs, approximate = false } = step;
+  if (inclusiveMs === undefined) {
+    return {
+      total: childrenMs + (ownMs ?? 0),
+      self: 0,
+      approximate: approximate || ownMs === undefined,
+    };
+  }
+  // 0.000 ms over a million loops can hide a child that ran once and was timed well.
+  const coarse = step.mayOmitChildren === true || (!isRoot && (step.loops ?? 1) > 1);
+  const total = coarse ? Math.max(inclusiveMs, childrenMs) : inclusiveMs;
+  return { total, self: 0, approximate: approximate || total > inclusiveMs * 1.01 };
+}
+
+function scale(timing: Timing, factor: number): void {
+  timing.total *= factor;
+  timing.self *= factor;
+  timing.approximate ||= factor < 0.99;
+}
+
+/** Takes time from these steps in proportion to what they have, and returns what is left owing. */
+function takeFrom(payers: readonly Timing[], ms: number): number {
+  const available = sum(payers.map(({ self }) => self));
+  const taken = Math.min(available, ms);
+  if (taken <= EPSILON) return ms;
+  for (const payer of payers) {
+    payer.self *= 1 - taken / available;
+    payer.approximate ||= payers.length > 1;
+  }
+  return ms - taken;
+}
+
+/** The steps that mention each of `CTE name`, `$1` and `InitPlan 1`. */
+function indexReaders(steps: readonly Step[]): Map<string, Step[]> {
+  const readers = new Map<string, Step[]>();
+  for (const step of steps) {
+    const conditions = step.properties.filter(([name]) => name !== 'Subplan Name');
+    const mentions = conditions.flatMap(([, value]) => value.match(RESULT_NAME) ?? []);
+    const cte = propertyOf(step, 'CTE Name');
+    if (cte && step.operation === 'CTE Scan') mentions.push(`CTE ${cte}`);
+    for (const mention of new Set(mentions)) {
+      readers
+        .set(mention, readers.get(mention) ?? [])
+        .get(mention)
+        ?.push(step);
+    }
+  }
+  return readers;
+}
+
+const RESULT_NAME = /\$\d+|InitPlan \w+/g;
+
+function readersOf(plan: Step, owner: Step, readers: Map<string, Step[]>): Step[] {
+  const name = plan.subplanName ?? '';
+  const names = plan.role === 'cte' ? [name] : (name.match(RESULT_NAME) ?? []);
+  const found = new Set(names.flatMap((each) => readers.get(each) ?? []));
+  if (found.size <= 1) return [...found];
+  // Two CTEs may share a name. Each is seen only below the step that defines it.
+  const own = new Set(flatten(plan));
+  return flatten(owner).filter((step) => found.has(step) && !own.has(step));
+}
