@@ -1,0 +1,46 @@
+import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
+import { hasCode, messageOf } from '../errors';
+import { addDemo } from './demo';
+import { addExplain } from './explain';
+import { addOptimize } from './optimize';
+import { plain } from './terminal';
+
+const COMMANDS = [addOptimize, addExplain, addDemo];
+
+async function main(): Promise<void> {
+  // The first Ctrl+C stops the query on the server. A second one ends us at once.
+  const cancel = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.once(signal, () => {
+      cancel.abort();
+      // There may be no query to stop, as when we wait for input.
+      setTimeout(() => process.exit(1), 3000).unref();
+    });
+  }
+  // A reader such as head may leave before we are done.
+  process.stdout.on('error', () => process.exit());
+
+  const program = new Command('sqlassay')
+    .description('Tested rewrites and readable plans for MySQL, MariaDB and PostgreSQL.')
+    .version(version)
+    .showHelpAfterError('Add --help for the options and an example.')
+    .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) })
+    .exitOverride();
+  for (const add of COMMANDS) add(program, cancel.signal);
+  await program.parseAsync();
+}
+
+/** A URL that was given in the wrong place would otherwise be quoted back. */
+function withoutPasswords(text: string): string {
+  return text.replace(/(:\/\/[^\s:/]*:)\S+@/g, '$1***@').replace(/(password=)[^\s&']+/gi, '$1***');
+}
+
+main().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    return;
+  }
+  process.stderr.write(`sqlassay: ${withoutPasswords(plain(messageOf(error)))}\n`);
+  process.exitCode = hasCode(error, 'usage', 'missing-values') ? 2 : 1;
+});

@@ -1,0 +1,68 @@
+import { createColors } from 'picocolors';
+import { AssayError } from '../errors';
+import { lineAndColumn } from '../text/format';
+
+export const style = createColors(process.stdout.isTTY && !process.env.NO_COLOR);
+
+/** Text from a server or a file must not be able to steer the terminal. */
+export function plain(text: string): string {
+  // eslint-disable-next-line no-control-regex
+  return text.replace(/\r\n/g, '\n').replace(/[\x00-\x08\x0b-\x1f\x7f-\x9f]/g, '\ufffd');
+}
+
+export function printResult<T>(
+  result: T,
+  json: boolean | undefined,
+  toLines: (result: T) => string[],
+): void {
+  process.stdout.write(
+    `${json ? JSON.stringify(result, undefined, 2) : toLines(result).join('\n')}\n`,
+  );
+}
+
+/** Progress is for a person who is watching. A log or a pipe gets none. */
+export function printProgress(step: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`${step}…\n`);
+}
+
+export function indent(text: string, spaces = 2): string {
+  return text.replace(/^(?=.)/gm, ' '.repeat(spaces));
+}
+
+/** Breaks prose at spaces to fit a terminal. In a pipe each sentence stays on its line, for grep. */
+export function wrap(text: string, hangingIndent = 0): string {
+  if (!process.stdout.isTTY) return plain(text);
+  const width = Math.max(40, Math.min(process.stdout.columns, 110)) - hangingIndent;
+  const lines = plain(text).match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
+  return lines.join(`\n${' '.repeat(hangingIndent)}`);
+}
+
+export function bullets(texts: readonly string[]): string[] {
+  return texts.map((text) => `- ${wrap(text, 2)}`);
+}
+
+/** Pads each column to its widest cell. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = (rows[0] ?? []).map((_cell, column) =>
+    Math.max(...rows.map((row) => row[column]?.length ?? 0)),
+  );
+  return rows.map((row) =>
+    plain(
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('   ')
+        .trimEnd(),
+    ),
+  );
+}
+
+/** Adds the line and column to an error that knows its place in `text`. */
+export async function withPlace<T>(text: string, work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    if (!(error instanceof AssayError) || error.position === undefined) throw error;
+    const { line, column } = lineAndColumn(text, error.position);
+    throw new AssayError(error.code, `Line ${line}, column ${column}: ${error.message}`);
+  }
+}
