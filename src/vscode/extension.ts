@@ -1,0 +1,45 @@
+import * as vscode from 'vscode';
+import { provideCodeLenses } from './code-lens';
+import { COMMANDS, handleMessage } from './commands';
+import { Connections } from './connections/connections';
+import { showConnectionStatus } from './connections/status-bar';
+import { ConnectionsTree } from './connections/tree';
+import { cancelAllWork, reportingErrors } from './feedback';
+import { Panels } from './panels';
+import { QueryJobs } from './query-jobs';
+import type { Services } from './services';
+
+/** Registers everything. It opens no connection and loads no driver. */
+export function activate(context: vscode.ExtensionContext): void {
+  const connections = new Connections(context);
+  const services: Services = {
+    context,
+    connections,
+    connectionsTree: new ConnectionsTree(connections),
+    jobs: new QueryJobs(connections, context.workspaceState),
+    panels: new Panels(
+      context,
+      (message, panel) => void reportingErrors(() => handleMessage(services, message, panel)),
+    ),
+  };
+  context.subscriptions.push(
+    connections,
+    services.jobs,
+    showConnectionStatus(connections),
+    provideCodeLenses(connections),
+    vscode.window.registerTreeDataProvider('sqlassay.connections', services.connectionsTree),
+    connections.onDidChange(() => services.connectionsTree.refresh()),
+    vscode.workspace.onDidCloseTextDocument(({ uri, isUntitled, isClosed }) => {
+      if (isUntitled && isClosed) void connections.release(uri);
+    }),
+    ...Object.entries(COMMANDS).map(([id, handler]) =>
+      vscode.commands.registerCommand(`sqlassay.${id}`, (...args: unknown[]) =>
+        reportingErrors(() => handler(services, ...args)),
+      ),
+    ),
+  );
+}
+
+export function deactivate(): Promise<void> {
+  return cancelAllWork();
+}

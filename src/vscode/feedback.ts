@@ -1,0 +1,67 @@
+import * as vscode from 'vscode';
+import { AssayError, hasCode, messageOf, Refusal } from '../errors';
+
+let channel: vscode.LogOutputChannel | undefined;
+
+export function log(): vscode.LogOutputChannel {
+  return (channel ??= vscode.window.createOutputChannel('SQL Assay', { log: true }));
+}
+
+/** A notification turns [text](command:…) into a link, and a message may quote a server or a file. */
+function withoutLinks(message: string): string {
+  return message.replaceAll('](', ']\u200b(');
+}
+
+export function inform(message: string): void {
+  void vscode.window.showInformationMessage(withoutLinks(message));
+}
+
+export function warn(message: string): void {
+  void vscode.window.showWarningMessage(withoutLinks(message));
+}
+
+/** Runs a command, and turns a failure into one message. */
+export async function reportingErrors<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    if (hasCode(error, 'cancelled')) return undefined;
+    const expected = error instanceof AssayError || error instanceof Refusal;
+    log().error(expected || !(error instanceof Error) ? messageOf(error) : error);
+    const actions = hasCode(error, 'login') ? ['Edit Connection'] : [];
+    void vscode.window
+      .showErrorMessage(withoutLinks(messageOf(error)), ...actions)
+      .then((action) => action && vscode.commands.executeCommand('sqlassay.editConnection'));
+    return undefined;
+  }
+}
+
+const running = new Map<AbortController, Promise<unknown>>();
+
+export async function withCancellableProgress<T>(
+  title: string,
+  work: (signal: AbortSignal, onProgress: (step: string) => void) => Promise<T>,
+): Promise<T> {
+  const cancel = new AbortController();
+  const options = {
+    location: vscode.ProgressLocation.Notification,
+    title: withoutLinks(title),
+    cancellable: true,
+  };
+  try {
+    return await vscode.window.withProgress(options, (progress, token) => {
+      token.onCancellationRequested(() => cancel.abort());
+      const job = work(cancel.signal, (message) => progress.report({ message }));
+      running.set(cancel, job);
+      return job;
+    });
+  } finally {
+    running.delete(cancel);
+  }
+}
+
+/** A server does not notice that its client has gone until the query ends, so we stop it first. */
+export async function cancelAllWork(): Promise<void> {
+  for (const cancel of running.keys()) cancel.abort();
+  await Promise.allSettled(running.values());
+}

@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import * as vscode from 'vscode';
+import {
+  VIEW_STATE_FORMAT,
+  type FromWebview,
+  type ToWebview,
+  type View,
+  type ViewState,
+} from './messages';
+
+const PANEL_TYPE = 'sqlassay.panel';
+
+/** A webview that is showing a view. */
+export interface Panel {
+  readonly view: View;
+  show(view: View): void;
+}
+
+/** Opens webviews beside the editor, and brings them back after a reload. */
+export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> | undefined> {
+  private column: vscode.ViewColumn | undefined;
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly onMessage: (message: FromWebview, panel: Panel) => void,
+  ) {
+    context.subscriptions.push(vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, this));
+  }
+
+  open(view: View): void {
+    const editorColumn = vscode.window.activeTextEditor?.viewColumn;
+    const reusable = this.column !== editorColumn ? this.column : undefined;
+    const column = reusable ?? (editorColumn ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active);
+    this.attach(
+      vscode.window.createWebviewPanel(PANEL_TYPE, titleOf(view), column, {
+        enableFindWidget: true,
+      }),
+      view,
+    );
+  }
+
+  deserializeWebviewPanel(
+    panel: vscode.WebviewPanel,
+    state: Partial<ViewState> | undefined,
+  ): Promise<void> {
+    if (state?.formatVersion === VIEW_STATE_FORMAT && state.view) this.attach(panel, state.view);
+    else panel.dispose();
+    return Promise.resolve();
+  }
+
+  private attach(host: vscode.WebviewPanel, initial: View): void {
+    const { webview } = host;
+    const folder = vscode.Uri.joinPath(this.context.extensionUri, 'dist', 'webview');
+    const panel = {
+      view: initial,
+      show(view: View): void {
+        panel.view = view;
+        void webview.postMessage({ type: 'show', view } satisfies ToWebview);
+      },
+    };
+    webview.options = { enableScripts: true, localResourceRoots: [folder] };
+    webview.html = shell(webview, folder);
+    const listeners = [
+      webview.onDidReceiveMessage((message: FromWebview) =>
+        message.type === 'ready' ? panel.show(panel.view) : this.onMessage(message, panel),
+      ),
+      host.onDidChangeViewState(() => (this.column = host.viewColumn)),
+    ];
+    host.onDidDispose(() => {
+      this.column = undefined;
+      for (const listener of listeners) listener.dispose();
+    });
+  }
+}
+
+function titleOf(view: View): string {
+  return view.kind === 'report' ? 'Pagination Report' : view.title;
+}
+
+/** The page holds nothing of the user's. All content arrives as data, and is built as nodes. */
+function shell(webview: vscode.Webview, folder: vscode.Uri): string {
+  const nonce = randomUUID();
+  const address = (file: string): string =>
+    webview.asWebviewUri(vscode.Uri.joinPath(folder, file)).toString();
+  const policy = `default-src 'none'; style-src ${webview.cspSource}; font-src data:; script-src 'nonce-${nonce}'`;
+  return `<!doctype html><html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="stylesheet" href="${address('main.css')}"></head>
+<body><script nonce="${nonce}" src="${address('main.js')}"></script></body></html>`;
+}

@@ -1,0 +1,14 @@
+import type * as vscode from 'vscode';
+import type { Connections } from './connections/connections';
+import type { ConnectionsTree } from './connections/tree';
+import type { Panels } from './panels';
+import type { QueryJobs } from './query-jobs';
+
+/** What lives as long as the extension, and that commands are given. */
+export interface Services {
+  readonly context: vscode.ExtensionContext;
+  readonly connections: Connections;
+  readonly connectionsTree: ConnectionsTree;
+  readonly jobs: QueryJobs;
+  readonly panels: Panels;
+}

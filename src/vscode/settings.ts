@@ -1,0 +1,28 @@
+import * as vscode from 'vscode';
+import { DEFAULT_TIMEOUT_MS } from '../db/database';
+import { DEFAULT_BUDGET_MS } from '../pagination/budget';
+import { DEFAULT_RUNS, MAX_RUNS } from '../pagination/measure';
+
+export interface Settings {
+  readonly timeoutMs: number;
+  readonly budgetMs: number;
+  readonly runs: number;
+  readonly codeLens: boolean;
+}
+
+const DAY = 86_400;
+
+export function settings(): Settings {
+  const section = vscode.workspace.getConfiguration('sqlassay');
+  // The editor warns about a value outside its schema, but hands it over all the same.
+  const positive = (key: string, fallback: number, most: number): number => {
+    const value = section.get(key);
+    return typeof value === 'number' && value > 0 ? Math.min(value, most) : fallback;
+  };
+  return {
+    timeoutMs: positive('timeoutSeconds', DEFAULT_TIMEOUT_MS / 1000, DAY) * 1000,
+    budgetMs: positive('budgetSeconds', DEFAULT_BUDGET_MS / 1000, DAY) * 1000,
+    runs: Math.ceil(positive('runs', DEFAULT_RUNS, MAX_RUNS)),
+    codeLens: section.get('codeLens') !== false,
+  };
+}
