@@ -28,7 +28,7 @@ export const DEMO_FILE = `-- This file is connected to an embedded PostgreSQL wi
 -- Page 3,001 of the news: the server reads 60,020 rows to return 20.
 ${DEMO_QUERY};
 
--- As an ORM writes it. Answer true for the first value and 2 for the second.
+-- As an ORM writes it. When asked for its values, give true and 2.
 SELECT DISTINCT c0_.id AS id0, c0_.created_at AS created_at1, c0_.slug AS slug2, c0_.guid AS guid3
 FROM cms_content c0_
 WHERE c0_.is_published = ? AND c0_.category_id = ?

@@ -4,6 +4,7 @@ import type { Plan, Reading } from './model';
 import { objectsIn } from './readers/json-values';
 import { readMysqlBlocks } from './readers/mysql-blocks';
 import { readMysqlTree } from './readers/mysql-tree';
+import { parsePlanJson } from './readers/parse-json';
 import { readPostgresJson } from './readers/postgres-json';
 
 /** Reads a plan as a server returns it. */
@@ -14,7 +15,7 @@ export function readPlan(text: string): Plan {
 
 function detect(text: string): Reading {
   if (text.startsWith('->')) return readMysqlTree(text.split('\n'));
-  const [document] = objectsIn(JSON.parse(text));
+  const [document] = objectsIn(parsePlanJson(text));
   if (document && 'Plan' in document) return readPostgresJson(document);
   if (document && 'query_block' in document) return readMysqlBlocks(document);
   throw new AssayError('input', 'The server returned a plan in a format that we do not read.');

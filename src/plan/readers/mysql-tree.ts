@@ -57,9 +57,7 @@ function readLine(line: string): Step {
     loops,
     cost: numberOf(cost),
     inclusiveMs: loops === undefined ? undefined : (numberOf(lastRowMs) ?? 0) * loops,
-    properties: properties.filter(
-      (each): each is [string, string] => each[1] !== undefined,
-    ),
+    properties: properties.filter((each): each is [string, string] => each[1] !== undefined),
     children: [],
   };
 }

@@ -1,0 +1,21 @@
+import { activation } from './activation';
+import type { Benchmark } from './harness';
+import { pagination } from './pagination';
+
+const BENCHMARKS: Record<string, Benchmark> = { activation, pagination };
+
+/** Runs the benchmarks named on the command line, or all of them. A missed target exits 1. */
+async function main(names: string[]): Promise<void> {
+  for (const name of names.length > 0 ? names : Object.keys(BENCHMARKS)) {
+    const benchmark = BENCHMARKS[name];
+    if (!benchmark) throw new Error(`Choose among ${Object.keys(BENCHMARKS).join(', ')}.`);
+    for await (const { name: what, value, target } of benchmark()) {
+      console.log(
+        `${what}: ${value}${target ? ` (${target.met ? 'met' : 'MISSED'}: ${target.text})` : ''}`,
+      );
+      if (target?.met === false) process.exitCode = 1;
+    }
+  }
+}
+
+void main(process.argv.slice(2));

@@ -1,0 +1,112 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { chromium, type Browser } from 'playwright-core';
+import { installCodeServer } from './install-code-server';
+import { freePort } from './servers';
+import { requireProgram } from './system-packages';
+
+export interface CodeServer {
+  port: number;
+  /** The folder that the editor opens. */
+  workspace: string;
+  address: string;
+  browser: Browser;
+  stop(): Promise<void>;
+}
+
+const SETTINGS = {
+  'workbench.startupEditor': 'none',
+  'workbench.tips.enabled': false,
+  'workbench.colorTheme': 'Default Dark Modern',
+  'editor.minimap.enabled': false,
+  'editor.wordWrap': 'on',
+  'files.autoSave': 'off',
+  'git.enabled': false,
+  'breadcrumbs.enabled': false,
+  'chat.commandCenter.enabled': false,
+  'window.autoDetectColorScheme': true,
+  'extensions.ignoreRecommendations': true,
+};
+
+export function launchChromium(): Promise<Browser> {
+  const executablePath =
+    process.env.SQLASSAY_TEST_CHROMIUM ??
+    requireProgram('chromium', 'chromium', 'fonts-dejavu-core');
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+}
+
+/** A real VS Code with the built extension installed, and a browser to drive it. */
+export async function startCodeServer(
+  files: Record<string, string | Buffer> = {},
+  install = true,
+): Promise<CodeServer> {
+  const entry = installCodeServer();
+  const folder = mkdtempSync(join(tmpdir(), 'sqlassay-editor-'));
+  const [workspace, data, extensions] = [
+    join(folder, 'shop'),
+    join(folder, 'data/User'),
+    join(folder, 'extensions'),
+  ];
+  for (const each of [workspace, data, extensions]) mkdirSync(each, { recursive: true });
+  writeFileSync(join(data, 'settings.json'), JSON.stringify(SETTINGS));
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(workspace, name), text);
+  for (const part of install ? ['package.json', 'dist', 'media'] : []) {
+    cpSync(part, join(extensions, 'sqlassay.sqlassay', part), { recursive: true });
+  }
+
+  const port = await freePort();
+  const args = [
+    ...[
+      '--auth',
+      'none',
+      '--bind-addr',
+      `127.0.0.1:${port}`,
+      '--config',
+      join(folder, 'config.yaml'),
+    ],
+    ...['--user-data-dir', join(folder, 'data'), '--extensions-dir', extensions],
+    ...[
+      '--disable-telemetry',
+      '--disable-update-check',
+      '--disable-workspace-trust',
+      '--disable-proxy',
+    ],
+  ];
+  // A process group of its own, so that its extension hosts end with it.
+  const child = spawn(process.execPath, [entry, ...args], {
+    env: { ...process.env, EXTENSIONS_GALLERY: '{}', VSCODE_IPC_HOOK_CLI: undefined },
+    detached: true,
+    stdio: 'ignore',
+  });
+  const exited = once(child, 'exit');
+  const kill = () => process.kill(-child.pid!, 'SIGKILL');
+  process.once('exit', kill);
+  const isUp = () =>
+    fetch(`http://127.0.0.1:${port}/healthz`).then(
+      ({ ok }) => ok,
+      () => false,
+    );
+  for (let attempt = 0; !(await isUp()); attempt++) {
+    if (attempt > 300 || child.exitCode !== null) throw new Error('code-server did not start.');
+    await sleep(200);
+  }
+  const browser = await launchChromium();
+  const stop = async () => {
+    await browser.close();
+    process.off('exit', kill);
+    kill();
+    await exited;
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  };
+  return {
+    port,
+    workspace,
+    browser,
+    stop,
+    address: `http://127.0.0.1:${port}/?folder=${workspace}`,
+  };
+}

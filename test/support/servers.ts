@@ -1,0 +1,158 @@
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer, type AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Database } from '../../src/db/database';
+import { parseUrl, type Protocol } from '../../src/db/target';
+import { isRoot, requireProgram } from './system-packages';
+
+export const PASSWORD = 'c0rrect-h0rse';
+
+export interface TestServer {
+  /** For an account that may do anything. */
+  url: string;
+  folder: string;
+  stop(): Promise<void>;
+}
+
+export interface ServerOptions {
+  /** Further settings, as name=value. */
+  settings?: string[];
+  /** Files for the server's folder, which settings can name as {folder}/name. */
+  files?: Record<string, string>;
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+export function startServer(protocol: Protocol, options: ServerOptions = {}): Promise<TestServer> {
+  return protocol === 'mysql' ? startMariadb(options) : startPostgres(options);
+}
+
+/** PostgreSQL will not run as root. */
+function accountOf(name: string): { uid?: number; gid?: number } {
+  const id = (flag: string) => Number(execFileSync('id', [flag, name]));
+  return isRoot ? { uid: id('-u'), gid: id('-g') } : {};
+}
+
+function makeFolder(account: ReturnType<typeof accountOf>, files: Record<string, string>): string {
+  const folder = mkdtempSync(join(tmpdir(), 'sqlassay-'));
+  const paths = Object.entries(files).map(([name, text]) => {
+    writeFileSync(join(folder, name), text, { mode: 0o600 });
+    return join(folder, name);
+  });
+  if (isRoot) for (const path of [folder, ...paths]) chownSync(path, account.uid!, account.gid!);
+  return folder;
+}
+
+async function startPostgres({ settings = [], files }: ServerOptions): Promise<TestServer> {
+  const initdb = requireProgram('initdb', 'postgresql');
+  const account = accountOf('postgres');
+  const folder = makeFolder(account, { password: PASSWORD, ...files });
+  const data = join(folder, 'data');
+  const port = await freePort();
+  execFileSync(
+    initdb,
+    [
+      '-D',
+      data,
+      '-U',
+      'admin',
+      '-A',
+      'scram-sha-256',
+      `--pwfile=${folder}/password`,
+      '-E',
+      'UTF8',
+      '--locale=C.UTF-8',
+      '-N',
+    ],
+    { ...account, cwd: folder, stdio: 'pipe' },
+  );
+  const all = [
+    `port=${port}`,
+    'listen_addresses=127.0.0.1',
+    `unix_socket_directories=${folder}`,
+    'fsync=off',
+    'shared_buffers=512MB',
+    ...settings,
+  ];
+  const args = ['-D', data, ...all.flatMap((each) => ['-c', each.replace('{folder}', folder)])];
+  const url = `postgres://admin:${PASSWORD}@127.0.0.1:${port}/postgres`;
+  return launch(join(dirname(initdb), 'postgres'), args, account, { url, folder }, 'SIGQUIT');
+}
+
+async function startMariadb({ settings = [], files }: ServerOptions): Promise<TestServer> {
+  const server = requireProgram('mariadbd', 'mariadb-server');
+  const account = accountOf('mysql');
+  const setUp = `SET sql_log_bin = 0;
+    CREATE USER IF NOT EXISTS admin@'127.0.0.1' IDENTIFIED BY '${PASSWORD}';
+    GRANT ALL ON *.* TO admin@'127.0.0.1' WITH GRANT OPTION;\n`;
+  const folder = makeFolder(account, { 'set-up.sql': setUp, ...files });
+  const port = await freePort();
+  const common = ['--no-defaults', `--datadir=${folder}/data`];
+  execFileSync(
+    requireProgram('mariadb-install-db', 'mariadb-server'),
+    [...common, '--skip-test-db'],
+    {
+      ...account,
+      cwd: folder,
+      stdio: 'pipe',
+    },
+  );
+  const all = [
+    `port=${port}`,
+    'bind-address=127.0.0.1',
+    'skip-name-resolve',
+    `socket=${folder}/mysql.sock`,
+    `init-file=${folder}/set-up.sql`,
+    'character-set-server=utf8mb4',
+    'innodb-buffer-pool-size=512M',
+    'innodb-flush-log-at-trx-commit=0',
+    ...settings,
+  ];
+  const args = [...common, ...all.map((each) => `--${each.replace('{folder}', folder)}`)];
+  const url = `mysql://admin:${PASSWORD}@127.0.0.1:${port}/`;
+  return launch(server, args, account, { url, folder }, 'SIGKILL');
+}
+
+async function launch(
+  program: string,
+  args: string[],
+  account: ReturnType<typeof accountOf>,
+  { url, folder }: Omit<TestServer, 'stop'>,
+  stopSignal: NodeJS.Signals,
+): Promise<TestServer> {
+  const log = join(folder, 'server.log');
+  const output = openSync(log, 'a');
+  const child: ChildProcess = spawn(program, args, {
+    ...account,
+    cwd: folder,
+    stdio: ['ignore', output, output],
+  });
+  const exited = once(child, 'exit');
+  const kill = () => child.kill(stopSignal);
+  process.once('exit', kill);
+  const stop = async () => {
+    process.off('exit', kill);
+    kill();
+    await exited;
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  };
+  for (let attempt = 0; attempt < 600 && child.exitCode === null; attempt++) {
+    const database = await Database.open(parseUrl(url)).catch(() => sleep(100));
+    if (!database) continue;
+    await database.close();
+    return { url, folder, stop };
+  }
+  const said = readFileSync(log, 'utf8');
+  await stop();
+  throw new Error(`${program} did not start:\n${said}`);
+}

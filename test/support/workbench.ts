@@ -1,0 +1,153 @@
+import type { FrameLocator, Locator, Page } from 'playwright-core';
+import type { CodeServer } from './code-server';
+
+/** Drives VS Code as a person does: by what things are called. */
+export class Workbench {
+  private constructor(readonly page: Page) {}
+
+  static async open(server: CodeServer): Promise<Workbench> {
+    const context = await server.browser.newContext({
+      viewport: { width: 1500, height: 950 },
+      colorScheme: 'dark',
+      permissions: ['clipboard-read', 'clipboard-write'],
+    });
+    // The editor would otherwise ask the network for things that no test needs.
+    await context.route(
+      ({ hostname }) => hostname !== '127.0.0.1' && !hostname.includes('vscode-resource'),
+      (route) => route.abort(),
+    );
+    const page = await context.newPage();
+    page.setDefaultTimeout(40_000);
+    await page.goto(server.address);
+    const workbench = new Workbench(page);
+    await workbench.ready();
+    return workbench;
+  }
+
+  async reload(): Promise<void> {
+    await this.page.reload();
+    await this.ready();
+  }
+
+  private ready(): Promise<void> {
+    return this.page.getByRole('tab', { name: 'SQL Assay' }).first().waitFor();
+  }
+
+  async command(title: string): Promise<void> {
+    // A webview that has the focus would keep the key.
+    await this.page.locator('.part.statusbar').click({ position: { x: 500, y: 10 } });
+    await this.page.keyboard.press('F1');
+    await this.input.fill(`>${title}`);
+    await this.pick(title);
+  }
+
+  async openFile(name: string): Promise<void> {
+    await this.command('View: Close All Editors');
+    await this.command('File: Focus on Files Explorer');
+    await this.treeRow(name).dblclick();
+    await this.command('View: Toggle Primary Side Bar Visibility');
+    await this.page.getByRole('tab', { name }).waitFor();
+    await this.page.locator('.view-line').first().waitFor();
+  }
+
+  get input(): Locator {
+    return this.page.locator('.quick-input-widget input[type]:visible');
+  }
+
+  option(label: string | RegExp): Locator {
+    return this.page.locator('.quick-input-widget').getByRole('option', { name: label }).first();
+  }
+
+  async pick(label: string | RegExp): Promise<void> {
+    await this.option(label).click();
+  }
+
+  /** Answers the input box that has this title. */
+  async answer(title: string | RegExp, text?: string): Promise<string> {
+    await this.page.locator('.quick-input-title').filter({ hasText: title }).waitFor();
+    const offered = await this.input.inputValue();
+    if (text !== undefined) await this.input.fill(text);
+    await this.input.press('Enter');
+    return offered;
+  }
+
+  async addConnection(url: string, name: string): Promise<void> {
+    await this.command('SQL Assay: Add Connection');
+    await this.pick('Paste a URL');
+    await this.answer('Connection URL', url);
+    await this.pick(/^Name/);
+    await this.answer('Name', name);
+    await this.pick('Save');
+  }
+
+  async useConnection(name: string): Promise<void> {
+    await this.command("SQL Assay: Switch This File's Connection");
+    await this.pick(new RegExp(`^${name},`));
+    await this.statusItem(name).waitFor();
+  }
+
+  statusItem(text: string | RegExp): Locator {
+    return this.page.locator('.statusbar-item').filter({ hasText: text });
+  }
+
+  line(text: string): Locator {
+    return this.page.locator('.view-line span span').filter({ hasText: text }).first();
+  }
+
+  async rightClick(target: Locator, item: string): Promise<void> {
+    await target.click({ button: 'right' });
+    const entry = this.page.getByRole('menuitem', { name: item, exact: true });
+    // The menu ignores a click that comes too soon after it opens.
+    await entry.hover();
+    await this.page.waitForTimeout(300);
+    await entry.click();
+  }
+
+  async showSidebar(): Promise<void> {
+    await this.command('View: Show SQL Assay');
+  }
+
+  treeRow(name: string | RegExp): Locator {
+    return this.page.getByRole('treeitem', { name }).first();
+  }
+
+  notification(text: string | RegExp): Locator {
+    return this.page.locator('.notification-list-item').filter({ hasText: text }).first();
+  }
+
+  get webview(): FrameLocator {
+    return this.page
+      .locator('iframe.webview:visible')
+      .last()
+      .contentFrame()
+      .frameLocator('#active-frame');
+  }
+
+  /** The first editor's whole text, with its line breaks as they are. */
+  async editorText(): Promise<string> {
+    await this.page.locator('.view-lines').first().click();
+    await this.page.keyboard.press('ControlOrMeta+A');
+    await this.page.keyboard.press('ControlOrMeta+C');
+    await this.page.keyboard.press('ControlOrMeta+Home');
+    return this.clipboard();
+  }
+
+  clipboard(): Promise<string> {
+    return this.page.evaluate(() => navigator.clipboard.readText());
+  }
+
+  /** Saves the window in each theme under test-results, to be looked at. */
+  async screenshots(name: string): Promise<void> {
+    const themes = [
+      ['light', { colorScheme: 'light' }, '.vs'],
+      ['dark', { colorScheme: 'dark' }, '.vs-dark'],
+    ] as const;
+    for (const [theme, media, selector] of themes) {
+      await this.page.mouse.move(700, 940);
+      await this.page.emulateMedia(media);
+      await this.page.locator(`.monaco-workbench${selector}`).waitFor();
+      await this.page.waitForTimeout(600);
+      await this.page.screenshot({ path: `test-results/${name}-${theme}.png` });
+    }
+  }
+}
