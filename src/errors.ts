@@ -53,3 +53,13 @@ export function present<T>(value: T | undefined | null): T {
   if (value === undefined || value === null) throw new Error('Internal error: a value is missing.');
   return value;
 }
+
+/** For a step that has a fallback: a refusal becomes nothing, and a failure stays one. */
+export async function unlessRefused<T>(work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}

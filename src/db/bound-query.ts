@@ -43,6 +43,10 @@ export class BoundQuery {
     return found && this.values.get(found.key);
   }
 
+  get takesList(): boolean {
+    return [...this.values.values()].some(({ kind }) => kind === 'list');
+  }
+
   /** The names that the user's own placeholders have taken. */
   parameterNames(): string[] {
     return [...this.values.keys()].map(String);

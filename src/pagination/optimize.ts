@@ -50,14 +50,16 @@ export async function optimize(
       report.original = {
         sql: textOf(statement, query.whole),
         runnableSql: query.runnable([query.whole]),
-        bindings: query.template([query.whole]).bindings,
+        bindings: query.template([query.whole]).bindings, takesList: query.takesList || undefined,
       };
       await query.locatingErrors((sql) => snapshot.explain(sql, false));
       const found = new Trials(query, snapshot, budget);
-      await found.run();
+      await found.run().finally(() => (report.total = found.total));
       return found;
     });
     report.suggestions = trials.passed.map(({ suggestion }) => suggestion);
+    if (trials.index) report.suggestions.push(trials.index);
+    report.columns = trials.verifier.columns;
     report.findings = trials.findings;
     report.page = trials.page && { limit: trials.page.limit, offset: trials.page.offset };
     report.original.overMs = trials.verifier.overran(report.original.runnableSql)?.limitMs;

@@ -2,6 +2,7 @@ import type { Server } from '../db/link';
 import type { RowsRead } from '../plan/metrics';
 import type { Plan } from '../plan/model';
 import type { ParameterKey } from '../sql/placeholders';
+import type { Template } from '../sql/render';
 
 export const REPORT_FORMAT = 1;
 
@@ -35,6 +36,8 @@ export interface Original extends Measured {
   sql: string;
   runnableSql: string;
   bindings: ParameterKey[];
+  /** One of its values is a list. */
+  takesList?: true;
 }
 
 /** One result on which the rewrite and the original agreed. */
@@ -61,6 +64,42 @@ export interface Suggestion extends Measured {
   compared: Comparison[];
   /** What to know before using it. */
   notes: string[];
+  /** The rewrite as application code, when that was asked for. */
+  code?: string;
+
+  /** Keyset: the values that lead to the user's page, by the names in `bindings`. */
+  cursor?: Record<string, string | null>;
+  cursorParts?: CursorPart[];
+  /** Keyset: the page before the user's, with the values filled in. */
+  previousSql?: string;
+  /** Keyset: the same with placeholders. Its cursor is the first row shown. */
+  previous?: Template;
+
+  index?: {
+    name: string;
+    table: [schema: string, name: string];
+    built: boolean;
+    /** Once it is built: the original's time from before. */
+    originalWithout?: Measured;
+  };
+  /** Index: the planner's costs for the deferred join. They are not times. */
+  estimate?: { source: 'hypopg'; used: boolean; costBefore: number; costAfter: number };
+}
+
+export interface CursorPart {
+  /** Its name among the bindings for the next page, and for the previous one. */
+  readonly after: string;
+  readonly before: string;
+  readonly expression: string;
+  /** The result's column that holds it, if one does. */
+  readonly column?: string;
+}
+
+/** The number of rows on all pages together. */
+export interface Total extends Template {
+  readonly runnableSql: string;
+  /** The planner's guess, not a count. */
+  readonly estimate?: number;
 }
 
 export interface DepthPoint {
@@ -79,6 +118,9 @@ export interface Report {
   page?: { limit: number; offset: number };
   original: Original;
   suggestions: Suggestion[];
+  total?: Total;
+  /** The names of the result's columns. */
+  columns?: string[];
   findings: Finding[];
   /** Time against page depth. */
   depths: DepthPoint[];

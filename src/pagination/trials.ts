@@ -3,6 +3,7 @@ import type { Snapshot } from '../db/database';
 import { hasCode, Refusal } from '../errors';
 import { applyEdits } from '../sql/fragment';
 import { formatList } from '../text/format';
+import { readCountQuery } from './analysis/count-query';
 import { findPagedSelect } from './analysis/find-page';
 import { readPage, type Page } from './analysis/page';
 import { spellOrder } from './analysis/sort-keys';
@@ -13,10 +14,13 @@ import {
   type Comparison,
   type Finding,
   type Suggestion,
-  type SuggestionKind,
-} from './report';
+  type SuggestionKind, type Total } from './report';
 import type { Candidate } from './rules/candidate';
+import { count } from './rules/count';
+import { coveringIndex } from './rules/covering-index';
 import { deferredJoin } from './rules/deferred-join';
+import { keyset } from './rules/keyset';
+import { totalOf } from './rules/total';
 import { Mismatch, Verifier } from './verify';
 
 export interface Trial {
@@ -29,6 +33,8 @@ export class Trials {
   readonly passed: Trial[] = [];
   readonly verifier: Verifier;
   page: Page | undefined;
+  total: Total | undefined;
+  index: Suggestion | undefined;
   private readonly refusals: Refusal[] = [];
   private readonly observations: Finding[] = [];
 
@@ -48,22 +54,40 @@ export class Trials {
   /** Throws a Refusal unless at least one rewrite is left to offer. */
   async run(): Promise<void> {
     const { query, snapshot, verifier } = this;
+    const { nodes, dialect } = query.statement;
     await assertRepeatable(query.statement, snapshot.catalog);
-    const located = findPagedSelect(query.statement.nodes, snapshot.dialect);
-    if (!located) {
+    const counting = readCountQuery(nodes, dialect);
+    const located = findPagedSelect(nodes, dialect);
+    if (counting) {
+      const sqlOf = (edits: Candidate['edits']): string => query.runnable(applyEdits([query.whole], edits));
+      await this.attempt('count', () => count(query, snapshot, counting), ({ edits }) => verifier.compareCounts(sqlOf([]), sqlOf(edits)));
+    } else if (located) {
+      this.total = await totalOf(query, snapshot, located);
+      await this.tryOnPage(await readPage(query, snapshot, located));
+    } else {
       throw new Refusal(
         'not-paginated',
-        'The query has no LIMIT, OFFSET or FETCH, so there is no page to speed up.',
+        'The query is no count, and has no LIMIT, OFFSET or FETCH, so there is no page to speed up.',
         'Give a paginated query, or read this one with Explain.',
       );
     }
-    const page = (this.page = await readPage(query, snapshot, located));
-    this.observations.push(...observe(page));
-    const comparePages = (candidate: Candidate): Promise<Comparison[]> =>
-      verifier.comparePages(page, candidate);
-    await this.attempt('deferred-join', () => deferredJoin(page), comparePages);
     const [refusal] = this.refusals;
     if (refusal && this.passed.length === 0) throw refusal;
+  }
+
+  private async tryOnPage(page: Page): Promise<void> {
+    const { snapshot, budget, verifier } = this;
+    this.page = page;
+    this.observations.push(...observe(page));
+    const compare = (candidate: Candidate): Promise<Comparison[]> => verifier.comparePages(page, candidate, this.total);
+    await this.attempt('deferred-join', () => deferredJoin(page), compare);
+    await this.attempt('keyset', () => keyset(page, snapshot, budget), compare);
+    const [first] = this.passed;
+    try {
+      this.index = first && (await coveringIndex(page, snapshot, first.suggestion.runnableSql));
+    } catch (error) {
+      this.refusals.push(asRefusal('index', error));
+    }
   }
 
   private async attempt(

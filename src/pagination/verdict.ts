@@ -1,5 +1,5 @@
 import { formatCount, formatFactor, formatList, formatMs, plural } from '../text/format';
-import { KIND_NAMES, type Measured, type Original, type Report, type Suggestion } from './report';
+import { KIND_NAMES, type Measured, type Original, type Report, type Suggestion, type Total } from './report';
 
 /** The wording of a report, shared by the terminal and the webview. */
 
@@ -42,7 +42,14 @@ export function notesOn(suggestion: Suggestion, original: Original): string[] {
   );
 }
 
-export function describeStanding({ verified, recommended }: Suggestion): string {
+export function describeTotal({ estimate }: Total): string {
+  const guess = estimate === undefined ? '' : ` The planner's estimate, which is not a count: about ${plural(estimate, 'row')}.`;
+  return `The cheapest exact count of the rows on all pages.${guess}`;
+}
+
+export function describeStanding({ verified, recommended, index, estimate }: Suggestion): string {
+  if (index && !index.built) return estimate ? 'estimated, not built' : 'not tried';
+  if (index) return recommended ? 'built, and it helps' : 'built, with no clear gain';
   if (!verified) return 'not verified';
   return recommended ? 'verified, recommended' : 'verified, not recommended';
 }

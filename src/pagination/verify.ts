@@ -3,9 +3,8 @@ import { firstValue, type ResultSet } from '../db/link';
 import { formatCount, formatMs } from '../text/format';
 import { breakTies, type Page } from './analysis/page';
 import { Overran, type Budget } from './budget';
-import type { Comparison, Finding } from './report';
+import type { Comparison, Finding, Total } from './report';
 import { sqlAtOffset, type Candidate } from './rules/candidate';
-import { totalOf } from './rules/total';
 
 /** The rewrite gave another answer than the original. It must not be shown. */
 export class Mismatch extends Error {}
@@ -17,6 +16,8 @@ const SHARE = 0.55;
 export class Verifier {
   /** What the reader should know about the comparison, by code. */
   readonly findings = new Map<string, Finding>();
+  /** The names of the result's columns, once a whole statement has been run. */
+  columns: string[] | undefined;
   private readonly expected = new Map<string, ResultSet | Overran>();
 
   constructor(
@@ -30,19 +31,31 @@ export class Verifier {
     return result instanceof Overran && result.limitMs > 0 ? result : undefined;
   }
 
+  async compareCounts(originalSql: string, rewriteSql: string): Promise<Comparison[]> {
+    const result = await this.compare(originalSql, rewriteSql);
+    if (result instanceof Overran) {
+      this.note('count-not-compared', 'A count did not finish within the limits, so the two could not be compared.');
+      return [];
+    }
+    if (Number(firstValue(result)) > 0) return [{ rows: 1, columns: 1 }];
+    this.note('empty-page', 'The count is 0, which verifies nothing: give values that match some rows.');
+    return [];
+  }
+
   /** Returns the reference's result if the rewrite's is the same. */
-  async compare(referenceSql: string, rewriteSql: string): Promise<ResultSet | Overran> {
+  private async compare(referenceSql: string, rewriteSql: string): Promise<ResultSet | Overran> {
     const expected = await this.reference(referenceSql);
     if (expected instanceof Overran) return expected;
     const actual = await this.run(rewriteSql);
     if (actual instanceof Overran) return actual;
     const difference = differenceBetween(expected, actual);
     if (difference) throw new Mismatch(difference);
+    this.columns ??= expected.columns.map(({ name }) => name);
     return expected;
   }
 
   /** The pages with rows on which the candidate and the original, with its tie-breaker, agree. */
-  async comparePages(page: Page, candidate: Candidate): Promise<Comparison[]> {
+  async comparePages(page: Page, candidate: Candidate, total: Total | undefined): Promise<Comparison[]> {
     const { limit, offset } = page;
     // A shallow page goes first: it is cheap, and may be all that a very slow original allows.
     const far = offset > 10 * limit ? Math.floor(offset / 2) : offset + 10 * limit;
@@ -58,9 +71,13 @@ export class Verifier {
       } else if (result && result.rows.length > 0) {
         compared.push({ offset: each, rows: result.rows.length, columns: result.columns.length });
       } else if (result && each === offset) {
-        const last = await this.lastPage(page);
+        const last = await this.lastPage(page, total);
         if (last !== undefined) offsets.add(last);
       }
+    }
+    const { companion } = candidate;
+    if (companion && tooDeep === Infinity) {
+      await this.compare(sqlAtOffset(page, breakTies(page), companion.offset), companion.sql);
     }
     return compared.sort((a, b) => Number(a.offset) - Number(b.offset));
   }
@@ -88,9 +105,9 @@ export class Verifier {
     return inner instanceof Overran || inner.rows.length === 0 ? inner : whole;
   }
 
-  private async lastPage(page: Page): Promise<number | undefined> {
-    const result = await this.reference(page.scope.query.runnable(totalOf(page)));
-    const total = result instanceof Overran ? undefined : Number(firstValue(result));
+  private async lastPage(page: Page, count: Total | undefined): Promise<number | undefined> {
+    const result = count && (await this.reference(count.runnableSql));
+    const total = !result || result instanceof Overran ? undefined : Number(firstValue(result));
     const why = total === undefined ? '' : `, as the query matches ${formatCount(total)} in all`;
     this.note(
       'empty-page',
@@ -124,7 +141,7 @@ export class Verifier {
 }
 
 /** Says how two results differ without quoting a value, or nothing if they are the same. */
-export function differenceBetween(expected: ResultSet, actual: ResultSet): string | undefined {
+function differenceBetween(expected: ResultSet, actual: ResultSet): string | undefined {
   const names = ({ columns }: ResultSet): string => JSON.stringify(columns.map(({ name }) => name));
   if (names(expected) !== names(actual)) return 'its columns have other names';
   if (expected.rows.length !== actual.rows.length) {

@@ -75,3 +75,15 @@ export function rowsRead(root: PlanNode): RowsRead | undefined {
     index: total('index-only-scan'),
   };
 }
+
+/** How many rows the planner expects a query to return. */
+export function estimatedResultRows(node: PlanNode): number | undefined {
+  if (node.estimatedRows !== undefined) return Math.round(node.estimatedRows);
+  // MySQL and MariaDB give rows for tables alone: so many for each row of the tables before.
+  const expected = (step: PlanNode): number => {
+    const inputs = step.children.filter(({ role }) => !role).map(expected);
+    return step.estimatedRows ?? (inputs.length > 0 ? inputs.reduce((a, b) => a * b) : NaN);
+  };
+  const rows = expected(node);
+  return Number.isNaN(rows) ? undefined : Math.round(rows);
+}

@@ -28,7 +28,7 @@ export function isSpan(piece: Piece): piece is Span {
 
 /** A template literal whose holes take pieces and fragments. */
 export function sql(strings: TemplateStringsArray, ...holes: (Piece | Fragment)[]): Fragment {
-  return strings.flatMap((text, index) => [text, holes[index] ?? []].flat());
+  return strings.flatMap((text, index) => [text, holes[index] ?? []].flat()).filter((piece) => piece !== '');
 }
 
 export function joinFragments(parts: readonly Fragment[], separator: string): Fragment {
@@ -71,4 +71,13 @@ export function applyEdits(fragment: Fragment, edits: readonly Edit[]): Fragment
     }
     return position < piece.end ? [...pieces, { start: position, end: piece.end }] : pieces;
   });
+}
+
+/** The fragment that is to replace `span`, led by any comment of the span that it would lose. */
+export function keepingComments(statement: Statement, span: Span, fragment: Fragment): Fragment {
+  const kept = fragment.filter(isSpan);
+  const lost = statement.tokens.filter(
+    (token) => token.kind === 'comment' && contains(span, token) && !kept.some((each) => contains(each, token)),
+  );
+  return [...lost.flatMap((token) => [token, token.text.startsWith('/*') ? ' ' : '\n']), ...fragment];
 }

@@ -63,6 +63,19 @@ function isList(params: Params): params is readonly (Value | undefined)[] {
   return Array.isArray(params);
 }
 
+/** Values by name, where a position is its number from 1. Later ones win. */
+export function mergeParams(...all: readonly Params[]): Map<string, Value> {
+  const entries = all.flatMap((params) =>
+    isList(params) ? params.flatMap((value, index) => (value ? [[String(index + 1), value] as const] : [])) : [...params],
+  );
+  return new Map(entries);
+}
+
+/** The name under which `mergeParams` files a placeholder's value. */
+export function parameterName(key: ParameterKey): string {
+  return String(typeof key === 'number' ? key + 1 : key);
+}
+
 /** The values that `params` holds for these placeholders. Some may be missing. */
 export function matchValues(
   placeholders: readonly Placeholder[],
@@ -74,7 +87,7 @@ export function matchValues(
   parameters.forEach(({ key, token }, order) => {
     const value = isList(params)
       ? params[numbered ? Number(key) : order]
-      : (params.get(String(typeof key === 'number' ? key + 1 : key)) ?? params.get(token.text));
+      : (params.get(parameterName(key)) ?? params.get(token.text));
     if (value) values.set(key, value);
   });
   const expected = numbered ? Number(parameters.at(-1)?.key ?? -1) + 1 : parameters.length;

@@ -19,7 +19,7 @@ export function detectEncoding(bytes: Uint8Array): Encoding {
  * and a wrong guess would change the values in a query, so it has to be named.
  */
 export function decodeText(bytes: Uint8Array, encoding: string = detectEncoding(bytes)): string {
-  const decoder = strictDecoder(encoding);
+  const decoder = decoderFor(encoding, true);
   try {
     // A DOS end-of-file mark is left behind by `copy` and by some old editors.
     // eslint-disable-next-line no-control-regex
@@ -34,9 +34,9 @@ export function decodeText(bytes: Uint8Array, encoding: string = detectEncoding(
   }
 }
 
-function strictDecoder(encoding: string): TextDecoder {
+export function decoderFor(encoding: string, fatal: boolean): TextDecoder {
   try {
-    return new TextDecoder(encoding, { fatal: true });
+    return new TextDecoder(encoding, { fatal });
   } catch {
     throw new AssayError(
       'usage',

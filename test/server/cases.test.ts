@@ -2,12 +2,11 @@ import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import type { Database } from '../../src/db/database';
 import type { ResultSet } from '../../src/db/link';
 import { optimize } from '../../src/pagination/optimize';
+import { KIND_NAMES } from '../../src/pagination/report';
 import { tokenize } from '../../src/sql/tokenize';
 import { parseParams } from '../../src/sql/values';
 import { casesFor } from '../support/cases';
 import { open, PROTOCOLS } from '../support/databases';
-
-const KINDS = ['deferred-join'];
 
 describe.each(PROTOCOLS)('on %s', (protocol) => {
   let database: Database;
@@ -30,7 +29,7 @@ describe.each(PROTOCOLS)('on %s', (protocol) => {
 
       const verified = rewrites.filter((rewrite) => rewrite.verified).map(({ kind }) => kind);
       expect(verified, JSON.stringify(report.findings)).toEqual(
-        expect.arrayContaining(each.expect.filter((kind) => KINDS.includes(kind))),
+        expect.arrayContaining(each.expect.filter((kind) => kind in KIND_NAMES)),
       );
       expect(codes).toEqual(expect.arrayContaining(each.finds));
       // A rewrite that the comparison had to stop is a fault in the proof.

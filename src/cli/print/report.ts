@@ -6,6 +6,7 @@ import {
   describeSpread,
   describeStanding,
   describeTime,
+  describeTotal,
 } from '../../pagination/verdict';
 import { capitalize, formatCount, formatMs } from '../../text/format';
 import { bullets, indent, plain, style, table, wrap } from '../terminal';
@@ -13,9 +14,10 @@ import { planLines } from './plan';
 
 export function reportLines(report: Report): string[] {
   const { status, reason, remedy, server, original, suggestions, findings } = report;
-  if (status === 'refused') return [style.bold(wrap(`No rewrite: ${reason}`)), wrap(remedy ?? '')];
+  const total = report.total ? [style.bold('Total'), wrap(describeTotal(report.total)), '', sqlBlock(report.total.sql)] : [];
+  if (status === 'refused') return paragraphs([[style.bold(wrap(`No rewrite: ${reason}`)), wrap(remedy ?? '')], total]);
   const timed = suggestions.filter(({ kind }) => kind !== 'index');
-  const sections = [
+  return paragraphs([
     [style.bold(wrap(reason))],
     table([
       [`${ENGINE_NAMES[server.engine]} ${server.version}`, 'Time', 'Spread', 'Read'],
@@ -30,8 +32,16 @@ export function reportLines(report: Report): string[] {
         ]
       : [],
     ...suggestions.map((each) => suggestionLines(each, report)),
+    total,
     depthLines(report),
-  ];
+  ]);
+}
+
+function sqlBlock(sql: string): string {
+  return style.cyan(indent(plain(sql)));
+}
+
+function paragraphs(sections: string[][]): string[] {
   return sections
     .filter((lines) => lines.length > 0)
     .flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines));
@@ -42,12 +52,13 @@ function measuredRow(name: string, measured: Measured): string[] {
 }
 
 function suggestionLines(suggestion: Suggestion, { original }: Report): string[] {
-  const { kind, sql, plan } = suggestion;
+  const { kind, sql, previous, plan } = suggestion;
   return [
     style.bold(`${capitalize(KIND_NAMES[kind])} (${describeStanding(suggestion)})`),
     ...bullets(notesOn(suggestion, original)),
     '',
-    style.cyan(indent(plain(sql))),
+    sqlBlock(sql),
+    ...(previous ? ['', '  -- The previous page', sqlBlock(previous.sql)] : []),
     ...(plan ? ['', ...planLines({ ...plan, findings: [] }).map((line) => indent(line))] : []),
   ];
 }

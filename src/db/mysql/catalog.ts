@@ -110,6 +110,10 @@ export class MysqlCatalog implements Catalog {
     return Promise.resolve(undefined);
   }
 
+  withHypotheticalIndex(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
   private async sessionFacts(): Promise<SessionFacts> {
     if (this.session) return this.session;
     // Where clocks change, midsummer and midwinter are not a whole number of days apart.

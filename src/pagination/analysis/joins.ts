@@ -2,6 +2,7 @@ import { present, Refusal } from '../../errors';
 import { remove, applyEdits, type Fragment } from '../../sql/fragment';
 import type { Nodes } from '../../sql/tree';
 import type { Equality } from './equalities';
+import type { Term } from './outputs';
 import { sameColumn, type BoundColumn, type Relation, type Scope } from './scope';
 
 export type Key = readonly BoundColumn[];
@@ -20,9 +21,7 @@ export function findAnchors(scope: Scope, equalities: readonly Equality[]): Anch
   const anchors: Anchor[] = [];
   let refusal: Refusal | undefined;
   for (const relation of scope.relations.filter(({ source }) => source.join !== 'left')) {
-    const keys = uniqueKeys(scope, relation).filter((key) =>
-      key.every(({ column }) => !column.nullable),
-    );
+    const keys = notNullKeys(scope, relation);
     const { determined, joinConjuncts } = determineFrom(scope, relation, equalities);
     const multiplier = scope.relations.find((each) => !determined.has(each));
     if (keys.length === 0) refusal ??= noKey(relation);
@@ -31,6 +30,23 @@ export function findAnchors(scope: Scope, equalities: readonly Equality[]): Anch
   }
   if (anchors.length === 0) throw present(refusal);
   return anchors;
+}
+
+/** Whether no two rows can agree on all these terms, once the `dropped` joins are gone. */
+export function identifiesRows(scope: Scope, equalities: readonly Equality[], terms: readonly Term[], dropped: readonly Relation[]): boolean {
+  return scope.relations.some((relation) => {
+    if (relation.source.join === 'left' || !notNullKeys(scope, relation).some((key) => isAmong(key, terms))) return false;
+    const { determined } = determineFrom(scope, relation, equalities);
+    return scope.relations.every((each) => determined.has(each) || dropped.includes(each));
+  });
+}
+
+export function isAmong(key: Key, terms: readonly Term[]): boolean {
+  return key.every((part) => terms.some(({ column }) => sameColumn(column, part)));
+}
+
+export function notNullKeys(scope: Scope, relation: Relation): Key[] {
+  return uniqueKeys(scope, relation).filter((key) => key.every(({ column }) => !column.nullable));
 }
 
 function uniqueKeys(scope: Scope, relation: Relation): Key[] {
@@ -90,17 +106,22 @@ function conditionUses(scope: Scope, relation: Relation): Relation[] {
   ];
 }
 
-/** The LEFT JOINs that nothing needs, and that can neither add a row nor take one away. */
+/**
+ * The LEFT JOINs that nothing needs. None can take a row away, and none of these can add one either,
+ * unless `mayRepeat` says that repeats of rows from that join do no harm.
+ */
 export function idleJoins(
   scope: Scope,
   equalities: readonly Equality[],
   needed: Iterable<Relation>,
+  mayRepeat: (relation: Relation) => boolean = () => false,
 ): Relation[] {
   const kept = new Set([...needed, ...scope.relationsUsedBy(scope.select.where?.body ?? [])]);
   const idle: Relation[] = [];
   for (const relation of scope.relations.toReversed()) {
     const own = equalities.filter(({ leftJoin }) => leftJoin === relation);
-    if (!kept.has(relation) && coverKey(scope, relation, own)) idle.push(relation);
+    const harmless = relation.source.join === 'left' && (mayRepeat(relation) || coverKey(scope, relation, own));
+    if (harmless && !kept.has(relation)) idle.push(relation);
     else conditionUses(scope, relation).forEach((each) => kept.add(each));
   }
   return idle;

@@ -7,7 +7,7 @@ import { readPaging, type Paging } from '../../sql/paging';
 import type { Clause } from '../../sql/select';
 import { equalitiesOf, pinnedColumns, type Equality } from './equalities';
 import { boundsOf, type Bounds, type Located } from './find-page';
-import { findAnchors, type Anchor, type Key } from './joins';
+import { findAnchors, isAmong, type Anchor, type Key } from './joins';
 import { columnTerm, outputsOf, type Output } from './outputs';
 import { sameColumn, Scope, type BoundColumn } from './scope';
 import { sortKeysOf, spellOrder, type SortKey } from './sort-keys';
@@ -82,14 +82,9 @@ export async function readPage(
 }
 
 /** DISTINCT removes nothing when a whole key is among the columns. Only those keys are kept. */
-export function keysAmong(
-  anchors: readonly Anchor[],
-  outputs: readonly Pick<Output, 'column'>[],
-): Anchor[] {
-  const isShown = (key: Key): boolean =>
-    key.every((part) => outputs.some(({ column }) => sameColumn(column, part)));
+function keysAmong(anchors: readonly Anchor[], outputs: readonly Output[]): Anchor[] {
   const kept = anchors
-    .map((anchor) => ({ ...anchor, keys: anchor.keys.filter(isShown) }))
+    .map((anchor) => ({ ...anchor, keys: anchor.keys.filter((key) => isAmong(key, outputs)) }))
     .filter(({ keys }) => keys.length > 0);
   if (kept.length > 0) return kept;
   throw new Refusal(

@@ -1,4 +1,5 @@
 import type { Catalog } from '../../db/catalog';
+import type { Snapshot } from '../../db/database';
 import { Refusal } from '../../errors';
 import type { Dialect } from '../../sql/dialect';
 import { callsIn } from '../../sql/expression';
@@ -87,6 +88,12 @@ export async function assertRowByRow(
     if (traits[index]?.returnsSet)
       refuse('set-returning-function', `${name}() can turn one row into several.`);
   });
+}
+
+/** Whether an expression has a set-returning function or, if those matter, an aggregate. */
+export async function foldsOrMultiplies(expression: Nodes, aggregatesMatter: boolean, { catalog, dialect }: Snapshot): Promise<boolean> {
+  const traits = await catalog.functionTraits(callsIn(expression, dialect));
+  return traits.some(({ aggregate, returnsSet }) => returnsSet || (aggregate && aggregatesMatter));
 }
 
 const CLOCK_WORDS = /^(CURRENT_(DATE|TIME|TIMESTAMP)|LOCALTIME(STAMP)?|UTC_(DATE|TIME|TIMESTAMP))$/;

@@ -12,6 +12,8 @@ export interface Candidate {
   readonly notes: readonly string[];
   /** For a rewrite that finds its page by values, not by OFFSET. Nothing, if it cannot reach it. */
   slotsAt?(snapshot: Snapshot, offset: number): Promise<SlotLiterals | undefined>;
+  /** A further statement that is offered, and the page that it has to return. */
+  readonly companion?: { readonly sql: string; readonly offset: number };
   /** What this kind adds to its suggestion. */
   readonly extras?: Partial<Suggestion>;
 }

@@ -1,0 +1,138 @@
+import type { SlotLiterals } from '../../db/bound-query';
+import type { Snapshot } from '../../db/database';
+import type { Row } from '../../db/link';
+import { literalOf } from '../../db/literal';
+import { present, Refusal } from '../../errors';
+import { applyEdits, joinFragments, sql } from '../../sql/fragment';
+import { claimName } from '../../sql/names';
+import { NULL, textValue } from '../../sql/values';
+import { formatList } from '../../text/format';
+import type { Page } from '../analysis/page';
+import { sameColumn } from '../analysis/scope';
+import { seekKeysOf, type SeekKey } from '../analysis/seek-keys';
+import { spellOrder } from '../analysis/sort-keys';
+import { Overran, type Budget } from '../budget';
+import type { CursorPart } from '../report';
+import { sqlAtOffset, type Candidate } from './candidate';
+import { narrowFrom } from './join-to-keys';
+import { formsFor, nextPage, previousPage, type Form } from './keyset-forms';
+import type { CursorKey } from './seek-condition';
+
+/**
+ * Starts from the last row of the page before, so that no row is skipped.
+ *
+ *     SELECT * FROM posts ORDER BY created_at, id LIMIT 20 OFFSET 30000
+ *
+ *     SELECT * FROM posts WHERE created_at >= ? AND (created_at > ? OR id > ?)
+ *     ORDER BY created_at, id LIMIT 20
+ *
+ * It is safe for a Page whose sort keys compare as they sort, and come back whole as text.
+ */
+export async function keyset(page: Page, snapshot: Snapshot, budget: Budget): Promise<Candidate> {
+  const { scope, offset, limit } = page;
+  const { query } = scope;
+  const seekKeys = await seekKeysOf(page);
+  const [after, before] = [withSlots(page, seekKeys, 'after'), withSlots(page, seekKeys, 'before')];
+  const rowsAround = rowFinder(page, seekKeys, budget);
+  const [lastBefore, firstOfPage] = offset === 0 ? [] : await rowsAround(snapshot, offset);
+  if (!lastBefore) throw noCursor(offset);
+
+  const cursor = literalsOf(page, after, lastBefore);
+  const form = await fastestForm(formsFor(page, after), snapshot, budget, (each) =>
+    sqlAtOffset(page, nextPage(page, after, each), offset, cursor),
+  );
+  const previous = applyEdits([query.whole], previousPage(page, before, form));
+  const previousSql = firstOfPage && query.runnable(previous, literalsOf(page, before, firstOfPage));
+  const parts = after.map((key, index) => describePart(page, key, present(before[index])));
+  return {
+    kind: 'keyset',
+    edits: nextPage(page, after, form),
+    notes: notesOn(parts, form),
+    slotsAt: async (current, at) => {
+      const [row] = at === 0 ? [] : await rowsAround(current, at);
+      return row && literalsOf(page, after, row);
+    },
+    companion: previousSql && offset >= limit ? { sql: previousSql, offset: offset - limit } : undefined,
+    extras: {
+      cursor: Object.fromEntries(after.map(({ slot }, index) => [slot, lastBefore[index] ?? null])),
+      cursorParts: parts,
+      previousSql,
+      previous: query.template(previous),
+    },
+  };
+}
+
+function withSlots({ scope }: Page, keys: readonly SeekKey[], prefix: string): CursorKey[] {
+  const taken = new Set(scope.query.parameterNames());
+  return keys.map((key, index) => ({
+    ...key,
+    slot: claimName(`${prefix}_${/^[\w ]+$/.test(key.label) ? key.label : `key${index + 1}`}`, taken),
+  }));
+}
+
+/** Finds the sort keys of the row before an offset and of the row at it, once for each offset. */
+function rowFinder(page: Page, keys: readonly SeekKey[], budget: Budget): (snapshot: Snapshot, offset: number) => Promise<readonly Row[]> {
+  const { scope } = page;
+  const { where } = scope.select;
+  const taken = scope.takenNames();
+  const columns = joinFragments(keys.map(({ text }) => sql`${text} AS ${claimName('seek', taken)}`), ', ');
+  const sorted = sql`SELECT ${columns} ${narrowFrom(page)} ${where ?? ''} ORDER BY ${spellOrder(scope, keys)}`;
+  const found = new Map<number, readonly Row[]>();
+  return async (snapshot, offset) => {
+    if (!found.has(offset)) {
+      const text = scope.query.runnable(scope.standalone(sql`${sorted} LIMIT 2 OFFSET ${String(offset - 1)}`));
+      const result = await budget.spend(0.4, (limitMs) => snapshot.query(text, limitMs));
+      found.set(offset, result instanceof Overran ? [] : result.rows);
+    }
+    return present(found.get(offset));
+  };
+}
+
+function literalsOf({ scope }: Page, keys: readonly CursorKey[], row: Row): SlotLiterals {
+  return new Map(
+    keys.map(({ slot, type }, index) => {
+      const value = row[index] ?? null;
+      return [slot, literalOf(value === null ? NULL : textValue(value), type.family, scope.dialect)];
+    }),
+  );
+}
+
+/** A later, less plain form has to win clearly. None is given much longer than the best so far took. */
+async function fastestForm(forms: Form[], snapshot: Snapshot, budget: Budget, sqlOf: (form: Form) => string): Promise<Form> {
+  let best = { form: present(forms[0]), ms: Infinity };
+  for (const form of forms.length > 1 ? forms : []) {
+    let ms = Infinity;
+    for (let run = 0; run < 3 && (run === 0 || ms < 50); run++) {
+      const result = await budget.spend(0.1, (limitMs) => snapshot.query(sqlOf(form), limitMs), best.ms * 2 + 100);
+      if (!(result instanceof Overran)) ms = Math.min(ms, result.ms);
+    }
+    if (ms * 1.5 + 0.3 < best.ms) best = { form, ms };
+  }
+  return best.form;
+}
+
+function describePart({ scope, outputs }: Page, key: CursorKey, backwards: CursorKey): CursorPart {
+  const output = outputs.find(({ column, text }) => sameColumn(column, key.column) || text === key.text);
+  return { after: key.slot, before: backwards.slot, expression: scope.query.template(key.text).sql, column: output?.name };
+}
+
+function notesOn(parts: readonly CursorPart[], { forceIndex }: Form): string[] {
+  const unselected = parts.filter(({ column }) => column === undefined).map(({ expression }) => expression);
+  return [
+    'The application gives up jumping to page N: it can only step to the next or the previous page.',
+    `The cursor is the ${formatList(parts.map(({ expression }) => expression))} of the last row shown, ` +
+      'kept as text so that no digit is lost. The first page needs no cursor, and the same ORDER BY.',
+    ...(unselected.length > 0 ? [`Add ${formatList(unselected)} to the select list, to read the next cursor.`] : []),
+    ...(forceIndex === undefined ? [] : ['Without the index hint, the server chose a slower plan.']),
+  ];
+}
+
+function noCursor(offset: number): Refusal {
+  return new Refusal(
+    'no-cursor',
+    offset === 0
+      ? 'No keyset: the first page has no row before it to start from.'
+      : 'No keyset: the row before this page, which is its cursor, was not found within the limits.',
+    'Try a page after the first that has rows.',
+  );
+}
