@@ -9,12 +9,14 @@ export interface Figure {
   readonly target?: { readonly text: string; readonly met: boolean };
 }
 
-export type Benchmark = () => AsyncIterable<Figure>;
+export type Benchmark = () => AsyncIterable<Figure> | Iterable<Figure>;
+
+export const SERVER_NAMES: Record<Protocol, string> = { mysql: 'MariaDB', postgres: 'PostgreSQL' };
 
 export function atMost(name: string, value: number, limit: number, unit = 'times'): Figure {
   return {
     name,
-    value: `${value.toFixed(2)} ${unit}`,
+    value: `${Number(value.toFixed(2))} ${unit}`,
     target: { text: `at most ${limit}`, met: value <= limit },
   };
 }
@@ -41,7 +43,7 @@ export async function* onEachEngine(
     const server = await startServer(protocol, { settings });
     try {
       const { url } = await createDatabase(server.url, schemas[protocol]);
-      const engine = protocol === 'mysql' ? 'MariaDB' : 'PostgreSQL';
+      const engine = SERVER_NAMES[protocol];
       for await (const figure of benchmark(url, protocol))
         yield { ...figure, name: `${engine}: ${figure.name}` };
     } finally {

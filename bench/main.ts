@@ -1,8 +1,10 @@
 import { activation } from './activation';
+import { differential } from './differential';
 import type { Benchmark } from './harness';
 import { pagination } from './pagination';
+import { scan } from './scan';
 
-const BENCHMARKS: Record<string, Benchmark> = { activation, pagination };
+const BENCHMARKS: Record<string, Benchmark> = { activation, pagination, scan, differential };
 
 /** Runs the benchmarks named on the command line, or all of them. A missed target exits 1. */
 async function main(names: string[]): Promise<void> {

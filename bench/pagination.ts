@@ -1,12 +1,13 @@
-import { withDatabase, type Database } from '../src/db/database';
+import type { Database } from '../src/db/database';
+import type { Protocol } from '../src/db/target';
 import { present } from '../src/errors';
 import { Budget } from '../src/pagination/budget';
 import { timeInTurns, type Contender } from '../src/pagination/measure';
 import { optimize } from '../src/pagination/optimize';
-import type { SuggestionKind } from '../src/pagination/report';
+import type { Report, Suggestion, SuggestionKind } from '../src/pagination/report';
 import { formatMs } from '../src/text/format';
 import { open } from '../test/support/databases';
-import { atMost, onEachEngine, type Figure } from './harness';
+import { atLeast, atMost, onEachEngine, type Figure } from './harness';
 
 // A million rows of about 1 KB, half of which match, in no useful physical order.
 const SCHEMAS = {
@@ -34,6 +35,9 @@ const DEFERRED_BY_HAND = `SELECT a.* FROM articles a
   JOIN (SELECT id FROM articles ${FILTER} ${ORDER} LIMIT 20 OFFSET 400000) k USING (id)
   ORDER BY a.created_at DESC, a.id DESC`;
 
+const NESTED_COUNT = `SELECT COUNT(*) AS total FROM (SELECT DISTINCT id0 FROM (
+  SELECT id AS id0, body AS body1 FROM articles ${FILTER} ORDER BY created_at DESC) a) b`;
+
 /** The median time of each statement, taken in turns. */
 async function race(database: Database, runs: number, ...statements: string[]): Promise<number[]> {
   const contenders: Contender[] = statements.map((runnableSql) => ({ runnableSql }));
@@ -43,28 +47,84 @@ async function race(database: Database, runs: number, ...statements: string[]): 
   return contenders.map(({ ms }) => present(ms));
 }
 
-async function measure(database: Database): Promise<Figure[]> {
+function rewriteOf({ suggestions }: Report, kind: SuggestionKind): Suggestion {
+  return present(suggestions.find((each) => each.kind === kind && each.verified));
+}
+
+async function* measurePages(database: Database, protocol: Protocol): AsyncIterable<Figure> {
   const report = await optimize(database, ORIGINAL, { runs: 1 });
-  const ours = (kind: SuggestionKind): string =>
-    present(report.suggestions.find((each) => each.kind === kind)).runnableSql;
+  const deferredSql = rewriteOf(report, 'deferred-join').runnableSql;
   const [original = NaN, deferred = NaN, byHand = NaN] = await race(
     database,
-    7,
+    9,
     ORIGINAL,
-    ours('deferred-join'),
+    deferredSql,
     DEFERRED_BY_HAND,
   );
-  return [
-    {
-      name: 'original, our deferred join, by hand',
-      value: [original, deferred, byHand].map(formatMs).join(', '),
-    },
-    atMost('our deferred join against the one by hand', deferred / byHand, 1.25),
-  ];
+  yield times('original, our deferred join, by hand', original, deferred, byHand);
+  yield atMost('our deferred join against the one by hand', deferred / byHand, 1.25);
+  if (protocol === 'mysql')
+    yield atLeast('deferred join, faster than the original', original / deferred, 8);
+
+  const { runnableSql, cursor = {} } = rewriteOf(report, 'keyset');
+  const [at, id] = [cursor.after_created_at, cursor.after_id];
+  const keysetByHand = `SELECT * FROM articles ${FILTER} AND created_at <= '${at}' AND (created_at < '${at}' OR id < ${id}) ${ORDER} LIMIT 20`;
+  const [keyset = NaN, seekByHand = NaN] = await race(database, 301, runnableSql, keysetByHand);
+  yield times('our keyset, by hand', keyset, seekByHand);
+  yield atMost('our keyset against the one by hand', keyset / seekByHand, 1.25);
+  yield atLeast('keyset, faster than the original', original / keyset, 300);
+
+  const counted = rewriteOf(
+    await optimize(database, NESTED_COUNT, { runs: 1 }),
+    'count',
+  ).runnableSql;
+  const [nested = NaN, count = NaN, countByHand = NaN] = await race(
+    database,
+    9,
+    NESTED_COUNT,
+    counted,
+    `SELECT COUNT(*) FROM articles ${FILTER}`,
+  );
+  yield times('nested count, our count, by hand', nested, count, countByHand);
+  yield atMost('our count against the one by hand', count / countByHand, 1.25);
+
+  const shallow = await optimize(database, ORIGINAL.replace('400000', '20'));
+  const recommended = shallow.suggestions.filter((each) => each.recommended);
+  yield atMost('recommended at offset 20', recommended.length, 0, 'rewrites');
+
+  if (protocol === 'mysql') return;
+  await database.write(present(report.suggestions.find(({ index }) => index)).sql);
+  const [indexed = NaN, both = NaN, bothByHand = NaN] = await race(
+    database,
+    9,
+    ORIGINAL,
+    deferredSql,
+    DEFERRED_BY_HAND,
+  );
+  yield times('with our index: original, our deferred join, by hand', indexed, both, bothByHand);
+  yield atMost(
+    'with our index: our deferred join against the one by hand',
+    both / bothByHand,
+    1.25,
+  );
+  yield atLeast(
+    'index and deferred join, faster than the original without either',
+    original / both,
+    5,
+  );
+}
+
+function times(name: string, ...ms: number[]): Figure {
+  return { name, value: ms.map(formatMs).join(', ') };
 }
 
 export function pagination(): AsyncIterable<Figure> {
-  return onEachEngine(SCHEMAS, async function* (url) {
-    yield* await withDatabase(open(url), measure);
+  return onEachEngine(SCHEMAS, async function* (url, protocol) {
+    const database = await open(url);
+    try {
+      yield* measurePages(database, protocol);
+    } finally {
+      await database.close();
+    }
   });
 }

@@ -1,12 +1,23 @@
 import '@vscode/codicons/dist/codicon.css';
 import './base.css';
-import { render } from 'preact';
+import { render, type VNode } from 'preact';
+import type { View } from '../src/vscode/messages';
 import { receiveViews } from './host';
 import { PlanPage } from './plan/plan-page';
 import { ReportPage } from './report/report-page';
+import { ScanPage } from './scan/scan-page';
 
 const main = document.body.appendChild(document.createElement('main'));
 
-receiveViews((view) =>
-  render(view.kind === 'report' ? <ReportPage view={view} /> : <PlanPage view={view} />, main),
-);
+function pageFor(view: View): VNode {
+  switch (view.kind) {
+    case 'report':
+      return <ReportPage view={view} />;
+    case 'plan':
+      return <PlanPage view={view} />;
+    case 'scan':
+      return <ScanPage view={view} />;
+  }
+}
+
+receiveViews((view) => render(pageFor(view), main));

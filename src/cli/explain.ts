@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
 import { withDatabase } from '../db/database';
 import { explain } from '../plan/explain';
-import { parseParams } from '../sql/values';
-import { readInput } from './input';
 import { addCommand, addQueryOptions, connect, type QueryOptions } from './options';
 import { planLines } from './print/plan';
-import { printResult, withPlace } from './terminal';
+import { withQueryFrom } from './query-input';
+import { printResult } from './terminal';
 
 export function addExplain(program: Command, signal: AbortSignal): void {
   const command = addCommand(
@@ -17,16 +16,10 @@ export function addExplain(program: Command, signal: AbortSignal): void {
   addQueryOptions(command)
     .option('--analyze', 'run the query, read-only, for real times and row counts')
     .action(async (file: string, options: QueryOptions & { analyze?: boolean }) => {
-      const params = options.params === undefined ? undefined : parseParams(options.params);
-      const text = await readInput(file, options.encoding);
-      const work = withDatabase(connect(options), (database) =>
-        explain(database, text, {
-          params,
-          analyze: options.analyze,
-          timeoutMs: options.timeout * 1000,
-          signal,
-        }),
+      const limits = { analyze: options.analyze, timeoutMs: options.timeout * 1000, signal };
+      const plan = await withQueryFrom(file, options, (sql, params) =>
+        withDatabase(connect(options), (database) => explain(database, sql, { ...limits, params })),
       );
-      printResult(await withPlace(text, work), options.json, planLines);
+      printResult(plan, options.json, planLines);
     });
 }

@@ -1,6 +1,5 @@
 import { createColors } from 'picocolors';
-import { AssayError } from '../errors';
-import { lineAndColumn } from '../text/format';
+import { stringify } from 'lossless-json';
 
 export const style = createColors(process.stdout.isTTY && !process.env.NO_COLOR);
 
@@ -15,9 +14,7 @@ export function printResult<T>(
   json: boolean | undefined,
   toLines: (result: T) => string[],
 ): void {
-  process.stdout.write(
-    `${json ? JSON.stringify(result, undefined, 2) : toLines(result).join('\n')}\n`,
-  );
+  process.stdout.write(`${json ? stringify(result, undefined, 2) : toLines(result).join('\n')}\n`);
 }
 
 /** Progress is for a person who is watching. A log or a pipe gets none. */
@@ -54,15 +51,4 @@ export function table(rows: readonly (readonly string[])[]): string[] {
         .trimEnd(),
     ),
   );
-}
-
-/** Adds the line and column to an error that knows its place in `text`. */
-export async function withPlace<T>(text: string, work: Promise<T>): Promise<T> {
-  try {
-    return await work;
-  } catch (error) {
-    if (!(error instanceof AssayError) || error.position === undefined) throw error;
-    const { line, column } = lineAndColumn(text, error.position);
-    throw new AssayError(error.code, `Line ${line}, column ${column}: ${error.message}`);
-  }
 }

@@ -90,5 +90,8 @@ export interface Catalog {
   /** The types that the server infers for $1, $2 and so on, where it can tell. */
   parameterFamilies(sql: string): Promise<TypeFamily[] | undefined>;
   /** Runs `work` while the planner believes in an index that is not built. Nothing, if it cannot. */
-  withHypotheticalIndex<T>(ddl: string, work: () => Promise<T>): Promise<{ name: string; result: T } | undefined>;
+  withHypotheticalIndex<T>(
+    ddl: string,
+    work: () => Promise<T>,
+  ): Promise<{ name: string; result: T } | undefined>;
 }

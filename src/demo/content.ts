@@ -43,6 +43,11 @@ WHERE c.is_published = true AND c.category_id = 2
 ORDER BY c.created_at, c.id
 LIMIT 20 OFFSET 40000;
 
+-- A paginator's count, wrapped around the whole query.
+SELECT COUNT(*) AS total FROM (SELECT DISTINCT id0 FROM (
+  SELECT id AS id0, slug AS slug1 FROM cms_content
+  WHERE is_published = true ORDER BY slug) result) counted;
+
 -- No rewrite is safe for this one, and the report says why.
 SELECT created_at::date AS day, COUNT(*) AS stories
 FROM cms_content

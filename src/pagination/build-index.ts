@@ -12,14 +12,25 @@ export interface BuildOptions extends OptimizeOptions {
 }
 
 /** Builds the index that a report suggests and measures again. This writes: it needs the user's yes. */
-export async function buildIndexAndMeasure(database: Database, before: Report, options: BuildOptions): Promise<Report> {
+export async function buildIndexAndMeasure(
+  database: Database,
+  before: Report,
+  options: BuildOptions,
+): Promise<Report> {
   const suggestion = before.suggestions.find(({ index }) => index && !index.built);
-  if (!suggestion) throw new AssayError('input', `No index was built, because none is suggested. ${before.reason}`);
+  if (!suggestion)
+    throw new AssayError(
+      'input',
+      `No index was built, because none is suggested. ${before.reason}`,
+    );
   options.onProgress?.('Building the index');
   await build(database, suggestion, options);
 
   const after = await optimize(database, before.original.sql, options).catch((error: unknown) => {
-    throw new AssayError('server', `The index was built, but measuring again failed. ${messageOf(error)}`);
+    throw new AssayError(
+      'server',
+      `The index was built, but measuring again failed. ${messageOf(error)}`,
+    );
   });
   const rewrite = after.suggestions.find(({ kind }) => kind === 'deferred-join');
   const { ms, runs, overMs } = before.original;
@@ -33,14 +44,24 @@ export async function buildIndexAndMeasure(database: Database, before: Report, o
     speedup: ms && after.original.ms ? ms / after.original.ms : undefined,
     notes: [describeSteps(before.original, after.original, rewrite)],
   };
-  return { ...after, suggestions: [...after.suggestions.filter(({ kind }) => kind !== 'index'), built] };
+  return {
+    ...after,
+    suggestions: [...after.suggestions.filter(({ kind }) => kind !== 'index'), built],
+  };
 }
 
-async function build(database: Database, suggestion: Suggestion, { buildTimeoutMs, signal }: BuildOptions): Promise<void> {
+async function build(
+  database: Database,
+  suggestion: Suggestion,
+  { buildTimeoutMs, signal }: BuildOptions,
+): Promise<void> {
   const { name, table } = present(suggestion.index);
   const findIndex = (): Promise<{ ordered: boolean } | undefined> =>
-    database.look({}, async ({ catalog }) => (await catalog.table(table))?.indexes.find((each) => each.name === name));
-  if (await findIndex()) throw new AssayError('input', `The index ${name} exists by now. Optimize the query again.`);
+    database.look({}, async ({ catalog }) =>
+      (await catalog.table(table))?.indexes.find((each) => each.name === name),
+    );
+  if (await findIndex())
+    throw new AssayError('input', `The index ${name} exists by now. Optimize the query again.`);
   try {
     await database.write(suggestion.sql, { timeoutMs: buildTimeoutMs, signal });
   } catch (error) {
@@ -48,18 +69,33 @@ async function build(database: Database, suggestion: Suggestion, { buildTimeoutM
     if (database.server.engine === 'postgres') {
       const drop = `DROP INDEX CONCURRENTLY ${[table[0], name].map((part) => database.dialect.quoteIdentifier(part)).join('.')}`;
       await findIndex()
-        .then((left) => (left?.ordered === false ? database.write(drop, { timeoutMs: 30_000 }) : undefined))
+        .then((left) =>
+          left?.ordered === false ? database.write(drop, { timeoutMs: 30_000 }) : undefined,
+        )
         .catch(() => {
-          throw new AssayError('server', `${messageOf(error)} An invalid index may be left. Remove it with: ${drop}`);
+          throw new AssayError(
+            'server',
+            `${messageOf(error)} An invalid index may be left. Remove it with: ${drop}`,
+          );
         });
     }
     throw error;
   }
 }
 
-function describeSteps(without: Measured, withIndex: Measured, rewrite: Measured | undefined): string {
+function describeSteps(
+  without: Measured,
+  withIndex: Measured,
+  rewrite: Measured | undefined,
+): string {
   const gain = (from: Measured, to: Measured): string =>
-    from.ms && to.ms && isFaster(to, from) ? `, ${formatFactor(from.ms / to.ms)} times faster` : isFaster(to, from) ? '' : ', no gain beyond the noise';
+    from.ms && to.ms && isFaster(to, from)
+      ? `, ${formatFactor(from.ms / to.ms)} times faster`
+      : isFaster(to, from)
+        ? ''
+        : ', no gain beyond the noise';
   const first = `The index alone takes the original from ${describeTime(without)} to ${describeTime(withIndex)}${gain(without, withIndex)}.`;
-  return rewrite ? `${first} The deferred join then takes it to ${describeTime(rewrite)}${gain(withIndex, rewrite)}.` : first;
+  return rewrite
+    ? `${first} The deferred join then takes it to ${describeTime(rewrite)}${gain(withIndex, rewrite)}.`
+    : first;
 }

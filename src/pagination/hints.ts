@@ -23,7 +23,9 @@ export interface Hint {
 export function hintsFor(sql: string, dialect: Dialect, deepOffset = DEFAULT_DEEP_OFFSET): Hint[] {
   try {
     const statement = readStatement(sql, dialect);
-    const pages = selectsIn(statement.nodes, dialect).flatMap((select) => pagingHints(statement, select, deepOffset));
+    const pages = selectsIn(statement.nodes, dialect).flatMap((select) =>
+      pagingHints(statement, select, deepOffset),
+    );
     return [...countHints(statement), ...pages];
   } catch (error) {
     // The text is being typed, and a quote or a bracket is still open.
@@ -52,7 +54,9 @@ function pagingHints(statement: Statement, select: Select, deepOffset: number): 
 }
 
 function likelyKey(statement: Statement, { items }: Select): string {
-  const id = items.find(({ expression }) => /^id$/i.test(asReference(expression, statement.dialect)?.name ?? ''));
+  const id = items.find(({ expression }) =>
+    /^id$/i.test(asReference(expression, statement.dialect)?.name ?? ''),
+  );
   return id ? textOf(statement, spanOf(id.expression)) : 'id';
 }
 
@@ -60,8 +64,10 @@ function countHints({ nodes, dialect }: Statement): Hint[] {
   const counting = readCountQuery(nodes, dialect);
   const inner = counting?.layers.at(-1);
   // A count over groups, a union or a page has to be nested.
-  const mustNest = inner && (inner.paging ?? (inner.orderBy ? undefined : (inner.groupBy ?? inner.setOperator)));
+  const mustNest =
+    inner && (inner.paging ?? (inner.orderBy ? undefined : (inner.groupBy ?? inner.setOperator)));
   if (!counting || !inner || mustNest) return [];
-  const message = 'This count wraps a whole query, whose sort, columns or DISTINCT it may not need.';
+  const message =
+    'This count wraps a whole query, whose sort, columns or DISTINCT it may not need.';
   return [{ code: 'nestedCount', span: counting.call, message }];
 }

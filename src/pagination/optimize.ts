@@ -50,7 +50,8 @@ export async function optimize(
       report.original = {
         sql: textOf(statement, query.whole),
         runnableSql: query.runnable([query.whole]),
-        bindings: query.template([query.whole]).bindings, takesList: query.takesList || undefined,
+        bindings: query.template([query.whole]).bindings,
+        takesList: query.takesList || undefined,
       };
       await query.locatingErrors((sql) => snapshot.explain(sql, false));
       const found = new Trials(query, snapshot, budget);

@@ -14,7 +14,9 @@ import {
   type Comparison,
   type Finding,
   type Suggestion,
-  type SuggestionKind, type Total } from './report';
+  type SuggestionKind,
+  type Total,
+} from './report';
 import type { Candidate } from './rules/candidate';
 import { count } from './rules/count';
 import { coveringIndex } from './rules/covering-index';
@@ -59,8 +61,13 @@ export class Trials {
     const counting = readCountQuery(nodes, dialect);
     const located = findPagedSelect(nodes, dialect);
     if (counting) {
-      const sqlOf = (edits: Candidate['edits']): string => query.runnable(applyEdits([query.whole], edits));
-      await this.attempt('count', () => count(query, snapshot, counting), ({ edits }) => verifier.compareCounts(sqlOf([]), sqlOf(edits)));
+      const sqlOf = (edits: Candidate['edits']): string =>
+        query.runnable(applyEdits([query.whole], edits));
+      await this.attempt(
+        'count',
+        () => count(query, snapshot, counting),
+        ({ edits }) => verifier.compareCounts(sqlOf([]), sqlOf(edits)),
+      );
     } else if (located) {
       this.total = await totalOf(query, snapshot, located);
       await this.tryOnPage(await readPage(query, snapshot, located));
@@ -79,7 +86,8 @@ export class Trials {
     const { snapshot, budget, verifier } = this;
     this.page = page;
     this.observations.push(...observe(page));
-    const compare = (candidate: Candidate): Promise<Comparison[]> => verifier.comparePages(page, candidate, this.total);
+    const compare = (candidate: Candidate): Promise<Comparison[]> =>
+      verifier.comparePages(page, candidate, this.total);
     await this.attempt('deferred-join', () => deferredJoin(page), compare);
     await this.attempt('keyset', () => keyset(page, snapshot, budget), compare);
     const [first] = this.passed;

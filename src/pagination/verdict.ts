@@ -1,5 +1,12 @@
 import { formatCount, formatFactor, formatList, formatMs, plural } from '../text/format';
-import { KIND_NAMES, type Measured, type Original, type Report, type Suggestion, type Total } from './report';
+import {
+  KIND_NAMES,
+  type Measured,
+  type Original,
+  type Report,
+  type Suggestion,
+  type Total,
+} from './report';
 
 /** The wording of a report, shared by the terminal and the webview. */
 
@@ -43,7 +50,10 @@ export function notesOn(suggestion: Suggestion, original: Original): string[] {
 }
 
 export function describeTotal({ estimate }: Total): string {
-  const guess = estimate === undefined ? '' : ` The planner's estimate, which is not a count: about ${plural(estimate, 'row')}.`;
+  const guess =
+    estimate === undefined
+      ? ''
+      : ` The planner's estimate, which is not a count: about ${plural(estimate, 'row')}.`;
   return `The cheapest exact count of the rows on all pages.${guess}`;
 }
 

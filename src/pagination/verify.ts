@@ -34,11 +34,17 @@ export class Verifier {
   async compareCounts(originalSql: string, rewriteSql: string): Promise<Comparison[]> {
     const result = await this.compare(originalSql, rewriteSql);
     if (result instanceof Overran) {
-      this.note('count-not-compared', 'A count did not finish within the limits, so the two could not be compared.');
+      this.note(
+        'count-not-compared',
+        'A count did not finish within the limits, so the two could not be compared.',
+      );
       return [];
     }
     if (Number(firstValue(result)) > 0) return [{ rows: 1, columns: 1 }];
-    this.note('empty-page', 'The count is 0, which verifies nothing: give values that match some rows.');
+    this.note(
+      'empty-page',
+      'The count is 0, which verifies nothing: give values that match some rows.',
+    );
     return [];
   }
 
@@ -55,7 +61,11 @@ export class Verifier {
   }
 
   /** The pages with rows on which the candidate and the original, with its tie-breaker, agree. */
-  async comparePages(page: Page, candidate: Candidate, total: Total | undefined): Promise<Comparison[]> {
+  async comparePages(
+    page: Page,
+    candidate: Candidate,
+    total: Total | undefined,
+  ): Promise<Comparison[]> {
     const { limit, offset } = page;
     // A shallow page goes first: it is cheap, and may be all that a very slow original allows.
     const far = offset > 10 * limit ? Math.floor(offset / 2) : offset + 10 * limit;

@@ -28,7 +28,9 @@ export function isSpan(piece: Piece): piece is Span {
 
 /** A template literal whose holes take pieces and fragments. */
 export function sql(strings: TemplateStringsArray, ...holes: (Piece | Fragment)[]): Fragment {
-  return strings.flatMap((text, index) => [text, holes[index] ?? []].flat()).filter((piece) => piece !== '');
+  return strings
+    .flatMap((text, index) => [text, holes[index] ?? []].flat())
+    .filter((piece) => piece !== '');
 }
 
 export function joinFragments(parts: readonly Fragment[], separator: string): Fragment {
@@ -77,7 +79,13 @@ export function applyEdits(fragment: Fragment, edits: readonly Edit[]): Fragment
 export function keepingComments(statement: Statement, span: Span, fragment: Fragment): Fragment {
   const kept = fragment.filter(isSpan);
   const lost = statement.tokens.filter(
-    (token) => token.kind === 'comment' && contains(span, token) && !kept.some((each) => contains(each, token)),
+    (token) =>
+      token.kind === 'comment' &&
+      contains(span, token) &&
+      !kept.some((each) => contains(each, token)),
   );
-  return [...lost.flatMap((token) => [token, token.text.startsWith('/*') ? ' ' : '\n']), ...fragment];
+  return [
+    ...lost.flatMap((token) => [token, token.text.startsWith('/*') ? ' ' : '\n']),
+    ...fragment,
+  ];
 }

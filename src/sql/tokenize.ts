@@ -156,7 +156,8 @@ function scanCommon(cursor: Cursor): Scanned {
   if (character === "'") return scanQuoted(text, start, 'string', dialect.backslashEscapes);
   if (dialect.identifierQuotes.includes(character)) return scanQuoted(text, start, 'quoted', false);
   // MySQL allows t.2fa, where the dot qualifies a name.
-  const qualifies = character === '.' && last?.end === start && cursor.afterOperand;
+  const qualifies =
+    dialect.name === 'mysql' && character === '.' && last?.end === start && last.kind !== 'symbol';
   return (qualifies ? undefined : match(cursor, 'number', NUMBER)) ?? ['symbol', start + 1];
 }
 

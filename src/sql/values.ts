@@ -1,4 +1,4 @@
-import { isLosslessNumber, parse } from 'lossless-json';
+import { isLosslessNumber, isNumber, LosslessNumber, parse } from 'lossless-json';
 import { AssayError, messageOf } from '../errors';
 import { formatList, plural } from '../text/format';
 import { distinctParameters, labelOf, type ParameterKey, type Placeholder } from './placeholders';
@@ -44,6 +44,20 @@ function fromJson(value: unknown): Value {
   throw new AssayError('usage', 'A value cannot be an object. Give JSON as a string.');
 }
 
+/** The object that `parseParams` would read these values from, for lossless-json to write out. */
+export function valuesAsJson(values: Iterable<readonly [string, Value]>): Record<string, unknown> {
+  return Object.fromEntries([...values].map(([name, value]) => [name, toJson(value)]));
+}
+
+function toJson(value: Value): unknown {
+  if (value.kind === 'null') return null;
+  if (value.kind === 'list') return value.items.map(toJson);
+  if (value.kind === 'boolean') return value.text === 'true';
+  return value.kind === 'number' && isNumber(value.text)
+    ? new LosslessNumber(value.text)
+    : value.text;
+}
+
 /** Reads a value as a person types it: 2, true, null, 'text', [1, 2], or text without quotes. */
 export function parseTypedValue(input: string): Value {
   const text = input.trim();
@@ -66,7 +80,9 @@ function isList(params: Params): params is readonly (Value | undefined)[] {
 /** Values by name, where a position is its number from 1. Later ones win. */
 export function mergeParams(...all: readonly Params[]): Map<string, Value> {
   const entries = all.flatMap((params) =>
-    isList(params) ? params.flatMap((value, index) => (value ? [[String(index + 1), value] as const] : [])) : [...params],
+    isList(params)
+      ? params.flatMap((value, index) => (value ? [[String(index + 1), value] as const] : []))
+      : [...params],
   );
   return new Map(entries);
 }

@@ -11,7 +11,11 @@ interface Options {
 }
 
 /** Streams text, gzipped or not. Bytes that are no text, as a log may hold, become U+FFFD. */
-export async function forEachLine(chunks: AsyncIterable<Buffer>, options: Options, visit: (line: string) => void): Promise<void> {
+export async function forEachLine(
+  chunks: AsyncIterable<Buffer>,
+  options: Options,
+  visit: (line: string) => void,
+): Promise<void> {
   let decoder: TextDecoder | undefined;
   let rest = '';
   for await (const chunk of unzipped(chunks)) {
@@ -37,6 +41,8 @@ async function* unzipped(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   try {
     yield* pipeline(Readable.from(all), createGunzip(), () => undefined) as AsyncIterable<Buffer>;
   } catch (error) {
-    throw error instanceof AssayError ? error : new AssayError('input', `The gzip file is damaged: ${messageOf(error)}.`);
+    throw error instanceof AssayError
+      ? error
+      : new AssayError('input', `The gzip file is damaged: ${messageOf(error)}.`);
   }
 }

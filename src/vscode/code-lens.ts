@@ -2,11 +2,8 @@ import * as vscode from 'vscode';
 import { splitStatements } from '../sql/statements';
 import { tokenize } from '../sql/tokenize';
 import type { Connections } from './connections/connections';
-import { dialectOf, rangeOf, SQL_LANGUAGES } from './query-source';
+import { dialectOf, MAX_WATCHED_LENGTH, rangeOf, SQL_LANGUAGES } from './query-source';
 import { settings } from './settings';
-
-/** A larger file is a dump, and reading it at every keystroke would be felt. */
-export const MAX_WATCHED_LENGTH = 500_000;
 
 export function provideCodeLenses(connections: Connections): vscode.Disposable {
   const changed = new vscode.EventEmitter<void>();
@@ -32,7 +29,8 @@ function lensesFor(document: vscode.TextDocument, connections: Connections): vsc
     const isPage =
       /^(SELECT|WITH|\()$/.test(marks[0] ?? '') &&
       marks.some((mark) => /^(LIMIT|OFFSET|FETCH)$/.test(mark));
-    if (!isPage) return [];
+    const isNestedCount = marks.filter(Boolean)[1] === 'COUNT' && marks.lastIndexOf('SELECT') > 0;
+    if (!isPage && !isNestedCount) return [];
     const range = rangeOf(document, span);
     return [
       new vscode.CodeLens(range, {

@@ -1,5 +1,3 @@
-import * as vscode from 'vscode';
-import { applySuggestion } from './apply';
 import {
   addConnection,
   editConnection,
@@ -10,22 +8,26 @@ import {
 } from './connections/commands';
 import { tryDemo } from './demo';
 import { explainQuery } from './explain';
-import type { FromWebview } from './messages';
-import { optimizePagination } from './optimize';
-import type { Panel } from './panels';
+import { turnOffHint } from './hints';
+import { optimizeClipboard, optimizePagination } from './optimize';
+import type { QueryRequest } from './query-jobs';
 import { pointerFrom } from './query-source';
 import type { Services } from './services';
+import { findSlowPages } from './slow-pages';
 
 type Handler = (services: Services, ...args: unknown[]) => unknown;
 
 /** Every command, by its id after `sqlassay.`. package.json says where each one shows. */
 export const COMMANDS: Record<string, Handler> = {
-  optimizePagination: async (services, uri, range) =>
-    optimizePagination(services, await pointerFrom(uri, range)),
-  explain: async (services, uri, range) =>
-    explainQuery(services, await pointerFrom(uri, range), false),
-  explainAnalyze: async (services, uri, range) =>
-    explainQuery(services, await pointerFrom(uri, range), true),
+  optimizePagination: async (services, ...args) =>
+    optimizePagination(services, await requestFrom(services, args)),
+  optimizeClipboard,
+  findSlowPages,
+  turnOffHint: (_services, code) => turnOffHint(code),
+  explain: async (services, ...args) =>
+    explainQuery(services, await requestFrom(services, args), false),
+  explainAnalyze: async (services, ...args) =>
+    explainQuery(services, await requestFrom(services, args), true),
   tryDemo,
   addConnection: ({ connections }, url) => addConnection(connections, url),
   editConnection: ({ connections }, row) => editConnection(connections, row as ConnectionArgument),
@@ -43,16 +45,9 @@ export const COMMANDS: Record<string, Handler> = {
   refreshConnections: ({ connectionsTree }) => connectionsTree.refresh(),
 };
 
-/** What a button in a webview asks for. */
-export async function handleMessage(
-  _services: Services,
-  message: FromWebview,
-  { view }: Panel,
-): Promise<void> {
-  if (message.type === 'copy') {
-    await vscode.env.clipboard.writeText(message.text);
-    vscode.window.setStatusBarMessage('Copied', 2000);
-  }
-  if (message.type === 'apply' && view.kind === 'report')
-    await applySuggestion(view, message.suggestion);
+async function requestFrom(
+  { jobs }: Services,
+  [uri, range]: unknown[],
+): Promise<QueryRequest | undefined> {
+  return jobs.requestAt(await pointerFrom(uri, range));
 }

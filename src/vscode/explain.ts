@@ -1,27 +1,24 @@
 import { explain } from '../plan/explain';
 import type { Plan } from '../plan/model';
-import type { Pointer } from './query-source';
+import type { QueryRequest } from './query-jobs';
 import type { Services } from './services';
 import { settings } from './settings';
 
-export function explainQuery(
+export async function explainQuery(
   { jobs, panels }: Services,
-  pointer: Pointer,
+  request: QueryRequest | undefined,
   analyze: boolean,
 ): Promise<Plan | undefined> {
-  return jobs.run(
-    'Explaining',
-    pointer,
-    async ({ source, connection, database, params, signal, onProgress }) => {
-      onProgress(analyze ? 'Running the query' : 'Planning');
-      const plan = await explain(database, source.sql, {
-        timeoutMs: settings().timeoutMs,
-        params,
-        signal,
-        analyze,
-      });
-      panels.open({ kind: 'plan', title: `Plan on ${connection.name}`, plan, sql: source.sql });
-      return plan;
-    },
-  );
+  if (!request) return undefined;
+  return jobs.run('Explaining', request, async ({ database, sql, params, signal, onProgress }) => {
+    onProgress(analyze ? 'Running the query' : 'Planning');
+    const plan = await explain(database, sql, {
+      timeoutMs: settings().timeoutMs,
+      params,
+      signal,
+      analyze,
+    });
+    panels.open({ kind: 'plan', title: `Plan on ${request.connection.name}`, plan, sql });
+    return plan;
+  });
 }

@@ -1,13 +1,16 @@
 import * as vscode from 'vscode';
 import { provideCodeLenses } from './code-lens';
-import { COMMANDS, handleMessage } from './commands';
+import { COMMANDS } from './commands';
 import { Connections } from './connections/connections';
 import { showConnectionStatus } from './connections/status-bar';
 import { ConnectionsTree } from './connections/tree';
 import { cancelAllWork, reportingErrors } from './feedback';
+import { provideHints } from './hints';
+import { trackQueries } from './menu-context';
 import { Panels } from './panels';
 import { QueryJobs } from './query-jobs';
 import type { Services } from './services';
+import { handleMessage } from './webview-actions';
 
 /** Registers everything. It opens no connection and loads no driver. */
 export function activate(context: vscode.ExtensionContext): void {
@@ -27,6 +30,8 @@ export function activate(context: vscode.ExtensionContext): void {
     services.jobs,
     showConnectionStatus(connections),
     provideCodeLenses(connections),
+    provideHints(connections),
+    trackQueries(),
     vscode.window.registerTreeDataProvider('sqlassay.connections', services.connectionsTree),
     connections.onDidChange(() => services.connectionsTree.refresh()),
     vscode.workspace.onDidCloseTextDocument(({ uri, isUntitled, isClosed }) => {

@@ -1,5 +1,8 @@
-import type { Report } from '../pagination/report';
+import type { Report, SuggestionKind } from '../pagination/report';
+import type { Scan } from '../pagination/scan/tally';
 import type { Plan } from '../plan/model';
+import type { WriteBack } from '../sources/code/write-back';
+import type { Value } from '../sql/values';
 
 /** The contract between the extension and its webviews. No message ever holds a secret. */
 
@@ -10,12 +13,16 @@ export interface Origin {
   readonly end: number;
   /** Of the whole document, to notice any change since. */
   readonly digest: string;
+  /** For a query in a string: the code for each rewrite, or why it has to be copied by hand. */
+  readonly inCode?: Partial<Record<SuggestionKind, WriteBack>>;
 }
 
 export interface ReportView {
   readonly kind: 'report';
   readonly connection: { readonly id: string; readonly name: string };
   readonly report: Report;
+  /** What the query was run with, to run it again after an index is built. */
+  readonly values: readonly [name: string, value: Value][];
   readonly origin?: Origin;
 }
 
@@ -26,7 +33,14 @@ export interface PlanView {
   readonly sql?: string;
 }
 
-export type View = ReportView | PlanView;
+export interface ScanView {
+  readonly kind: 'scan';
+  readonly source: string;
+  readonly connectionId?: string;
+  readonly scan: Scan;
+}
+
+export type View = ReportView | PlanView | ScanView;
 
 export const VIEW_STATE_FORMAT = 1;
 
@@ -41,4 +55,6 @@ export type ToWebview = { readonly type: 'show'; readonly view: View };
 export type FromWebview =
   | { readonly type: 'ready' }
   | { readonly type: 'copy'; readonly text: string }
-  | { readonly type: 'apply'; readonly suggestion: number };
+  | { readonly type: 'apply' | 'as-code'; readonly suggestion: number }
+  | { readonly type: 'build-index' }
+  | { readonly type: 'optimize'; readonly query: number };

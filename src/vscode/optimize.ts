@@ -1,31 +1,86 @@
+import * as vscode from 'vscode';
+import { AssayError } from '../errors';
+import { buildIndexAndMeasure } from '../pagination/build-index';
+import { CODE_TARGETS, codeFor, targetsFor } from '../pagination/code/targets';
 import { optimize } from '../pagination/optimize';
 import type { Report } from '../pagination/report';
+import { originOf } from './apply';
+import { pickOrAdd } from './connections/commands';
 import { log } from './feedback';
-import type { Pointer } from './query-source';
+import type { ReportView } from './messages';
+import type { Panel } from './panels';
+import type { QueryRequest } from './query-jobs';
+import { queryIn } from './query-source';
 import type { Services } from './services';
 import { settings } from './settings';
 
-export function optimizePagination(
+export async function optimizePagination(
   { jobs, panels }: Services,
-  pointer: Pointer,
+  request: QueryRequest | undefined,
 ): Promise<Report | undefined> {
-  return jobs.run('Optimizing', pointer, async ({ source, connection, database, ...options }) => {
-    const report = await optimize(database, source.sql, { ...settings(), ...options });
-    log().info(`${connection.name}: ${report.reason}`);
-    // A selection may take in white space and a semicolon, which a rewrite leaves where they are.
-    const start = source.start + source.sql.indexOf(report.original.sql);
-    const origin = {
-      uri: source.document.uri.toString(),
-      digest: source.digest,
-      start,
-      end: start + report.original.sql.length,
-    };
+  if (!request) return undefined;
+  const { id, name } = request.connection;
+  return jobs.run('Optimizing', request, async ({ database, sql, ...options }) => {
+    const report = await optimize(database, sql, { ...settings(), ...options });
+    log().info(`${name}: ${report.reason}`);
+    const origin = originOf(request.source, report, database.dialect);
     panels.open({
       kind: 'report',
-      connection: { id: connection.id, name: connection.name },
+      connection: { id, name },
       report,
+      values: [...options.params],
       origin,
     });
     return report;
   });
+}
+
+export async function optimizeClipboard(services: Services): Promise<Report | undefined> {
+  const source = queryIn(await vscode.env.clipboard.readText());
+  if (!source.sql.trim())
+    throw new AssayError('input', 'The clipboard is empty. Copy a query, or lines of a log.');
+  const connection = await pickOrAdd(services.connections, 'Optimize On');
+  return optimizePagination(services, connection && { connection, source });
+}
+
+export async function buildIndex(
+  { connections, jobs }: Services,
+  view: ReportView,
+  panel: Panel,
+): Promise<void> {
+  const connection = connections.byId(view.connection.id);
+  if (!connection)
+    throw new AssayError('input', `The connection ${view.connection.name} has been removed.`);
+  const ddl = view.report.suggestions.find(({ index }) => index)?.sql;
+  const detail = `${ddl}\n\nThis writes to ${connection.description}. It does not block writers, but it loads the server while it runs.`;
+  if (
+    !(await vscode.window.showWarningMessage(
+      `Build this index on ${connection.name}?`,
+      { modal: true, detail },
+      'Build Index',
+    ))
+  )
+    return;
+  const report = await jobs.on(connection, 'Indexing', ({ database, ...options }) =>
+    buildIndexAndMeasure(database, view.report, {
+      ...settings(),
+      ...options,
+      params: new Map(view.values),
+    }),
+  );
+  panel.show({ ...view, report });
+}
+
+export async function showAsCode({ report }: ReportView, index: number): Promise<void> {
+  const items = targetsFor(report).map((target) => ({ label: CODE_TARGETS[target].label, target }));
+  const { target } =
+    (await vscode.window.showQuickPick(items, { title: 'Write the Rewrite For' })) ?? {};
+  const suggestion = report.suggestions[index];
+  if (!target || !suggestion) return;
+  const content = codeFor(report, suggestion, target);
+  const document = await vscode.workspace.openTextDocument({
+    content,
+    language: CODE_TARGETS[target].language,
+  });
+  await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
 }

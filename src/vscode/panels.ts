@@ -74,7 +74,9 @@ export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> 
 }
 
 function titleOf(view: View): string {
-  return view.kind === 'report' ? 'Pagination Report' : view.title;
+  return view.kind === 'plan'
+    ? view.title
+    : { report: 'Pagination Report', scan: 'Slow Pages' }[view.kind];
 }
 
 /** The page holds nothing of the user's. All content arrives as data, and is built as nodes. */

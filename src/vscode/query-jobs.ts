@@ -1,18 +1,20 @@
 import * as vscode from 'vscode';
 import { withDatabase, type Database } from '../db/database';
 import { AssayError } from '../errors';
-import type { Params } from '../sql/values';
-import { askValues } from './ask-values';
+import { locateInCode } from '../sources/code/embedded-query';
+import { askValues, type Completed } from './ask-values';
 import { connectionFor } from './connections/commands';
 import type { Connection, Connections } from './connections/connections';
 import { withCancellableProgress } from './feedback';
 import { dialectOf, digestOf, queryAt, type Pointer, type QuerySource } from './query-source';
 
-export interface QueryJob {
-  readonly source: QuerySource;
+export interface QueryRequest {
   readonly connection: Connection;
+  readonly source: QuerySource;
+}
+
+export interface Job {
   readonly database: Database;
-  readonly params: Params;
   readonly signal: AbortSignal;
   readonly onProgress: (step: string) => void;
 }
@@ -30,27 +32,22 @@ export class QueryJobs implements vscode.Disposable {
     private readonly storage: vscode.Memento,
   ) {}
 
-  /** Returns nothing if the user backs out of a question. */
+  /** Nothing, here and below, means that the user backed out of a question. */
+  async requestAt(pointer: Pointer): Promise<QueryRequest | undefined> {
+    const connection = await connectionFor(this.connections, pointer.document.uri);
+    return connection && { connection, source: queryAt(pointer, connection) };
+  }
+
   async run<T>(
     title: string,
-    pointer: Pointer,
-    work: (job: QueryJob) => Promise<T>,
+    { connection, source }: QueryRequest,
+    work: (job: Job & Completed) => Promise<T>,
   ): Promise<T | undefined> {
-    const connection = await connectionFor(this.connections, pointer.document.uri);
-    if (!connection) return undefined;
-    const source = queryAt(pointer, connection);
-    this.errors.delete(source.document.uri);
+    if (source.place) this.errors.delete(source.place.document.uri);
     try {
-      const params = await askValues(this.storage, source.sql, dialectOf(source.sql, connection));
-      if (!params) return undefined;
-      return await withCancellableProgress(
-        `${title} on ${connection.name}`,
-        (signal, onProgress) => {
-          onProgress('Connecting');
-          return withDatabase(this.connections.open(connection, signal), (database) =>
-            work({ source, connection, database, params, signal, onProgress }),
-          );
-        },
+      const completed = await askValues(this.storage, source, dialectOf(source.sql, connection));
+      return (
+        completed && (await this.on(connection, title, (job) => work({ ...job, ...completed })))
       );
     } catch (error) {
       if (error instanceof AssayError) this.mark(source, error);
@@ -58,18 +55,28 @@ export class QueryJobs implements vscode.Disposable {
     }
   }
 
+  on<T>(connection: Connection, title: string, work: (job: Job) => Promise<T>): Promise<T> {
+    return withCancellableProgress(`${title} on ${connection.name}`, (signal, onProgress) => {
+      onProgress('Connecting');
+      return withDatabase(this.connections.open(connection, signal), (database) =>
+        work({ database, signal, onProgress }),
+      );
+    });
+  }
+
   dispose(): void {
     vscode.Disposable.from(this.errors, ...this.listeners).dispose();
   }
 
-  private mark({ document, digest, start }: QuerySource, { position, message }: AssayError): void {
-    if (position === undefined || digestOf(document) !== digest) return;
-    const at = document.positionAt(start + position);
-    const diagnostic = new vscode.Diagnostic(
-      document.getWordRangeAtPosition(at) ?? new vscode.Range(at, at.translate(0, 1)),
-      message,
+  private mark({ place, embedded, sql }: QuerySource, { position, message }: AssayError): void {
+    if (!place || position === undefined || digestOf(place.document) !== place.digest) return;
+    const { document } = place;
+    const at = document.positionAt(
+      embedded ? locateInCode(document.getText(), place, sql, position) : place.start + position,
     );
-    diagnostic.source = 'SQL Assay';
-    this.errors.set(document.uri, [diagnostic]);
+    const range = document.getWordRangeAtPosition(at) ?? new vscode.Range(at, at.translate(0, 1));
+    this.errors.set(document.uri, [
+      Object.assign(new vscode.Diagnostic(range, message), { source: 'SQL Assay' }),
+    ]);
   }
 }

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { DEFAULT_TIMEOUT_MS } from '../db/database';
 import { DEFAULT_BUDGET_MS } from '../pagination/budget';
+import { DEFAULT_DEEP_OFFSET, HINT_CODES, type Hint } from '../pagination/hints';
 import { DEFAULT_RUNS, MAX_RUNS } from '../pagination/measure';
 
 export interface Settings {
@@ -8,6 +9,8 @@ export interface Settings {
   readonly budgetMs: number;
   readonly runs: number;
   readonly codeLens: boolean;
+  readonly hints: readonly Hint['code'][];
+  readonly deepOffsetRows: number;
 }
 
 const DAY = 86_400;
@@ -24,5 +27,7 @@ export function settings(): Settings {
     budgetMs: positive('budgetSeconds', DEFAULT_BUDGET_MS / 1000, DAY) * 1000,
     runs: Math.ceil(positive('runs', DEFAULT_RUNS, MAX_RUNS)),
     codeLens: section.get('codeLens') !== false,
+    hints: HINT_CODES.filter((code) => section.get(`hints.${code}`) !== false),
+    deepOffsetRows: positive('hints.deepOffsetRows', DEFAULT_DEEP_OFFSET, Infinity),
   };
 }

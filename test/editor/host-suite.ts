@@ -68,6 +68,7 @@ function testsFor(urls: string[]): [string, () => Promise<void>][] {
       const report = await execute<Report>('optimizePagination');
       assert.equal(report.original.sql, SCRIPT.split('\n')[1].slice(0, -1));
       assert.equal(report.suggestions.find(({ kind }) => kind === 'deferred-join')?.verified, true);
+      assert.equal(report.suggestions.find(({ kind }) => kind === 'keyset')?.verified, true);
       assert.ok(!JSON.stringify(report).includes(new URL(url).password));
     }),
     ...onEach('a selection is explained, with times only when analyzed', async (url) => {

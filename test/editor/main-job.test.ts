@@ -1,8 +1,8 @@
-import { afterAll, afterEach, beforeAll, describe, expect, inject, test } from 'vitest';
-import { startCodeServer, type CodeServer } from '../support/code-server';
+import { beforeAll, describe, expect, inject, test } from 'vitest';
 import { PROTOCOLS } from '../support/databases';
 import { ENDLESS_PAGE, isEndlessPageRunning } from '../support/slow-query';
-import { Workbench } from '../support/workbench';
+import { useEditor } from '../support/use-editor';
+import type { Workbench } from '../support/workbench';
 
 const urls = inject('urls');
 const NAMES = { mysql: 'MariaDB shop', postgres: 'Postgres shop' };
@@ -23,26 +23,15 @@ const FILES = {
     "SELECT '<img src=x>' AS tag, COUNT(*) FROM posts GROUP BY title ORDER BY 2 LIMIT 5 OFFSET 5",
 };
 
-let server: CodeServer;
+const editor = useEditor(FILES);
 let code: Workbench;
-
-beforeAll(async () => {
-  server = await startCodeServer(FILES);
-  code = await Workbench.open(server);
-});
-afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await code.page.screenshot({ path: `test-results/failed-${task.id}.png` });
-});
-afterAll(() => server?.stop());
-
-const verdict = () => code.webview.getByRole('heading', { level: 1 });
+beforeAll(() => void ({ code } = editor));
 
 test('a newcomer goes from the empty sidebar to a verified speed-up in the demo', async () => {
   await code.showSidebar();
   await code.page.getByRole('button', { name: 'Try the Demo' }).click();
   await code.page.getByRole('button', { name: 'Optimize Pagination' }).first().click();
-  expect(await verdict().innerText()).toMatch(
+  expect(await code.verdict()).toMatch(
     /A verified deferred join returns the same rows [\d.]+ times faster/,
   );
   await code.command('View: Toggle Primary Side Bar Visibility');
@@ -98,7 +87,7 @@ describe.each(PROTOCOLS)('on %s', (protocol) => {
     await code.rightClick(code.line('created_at'), 'Optimize Pagination');
     // The same query was given its value under the first engine.
     expect(await code.answer('Value for ?', '2')).toBe(protocol === PROTOCOLS[0] ? '' : '2');
-    expect(await verdict().innerText()).toContain('verified');
+    expect(await code.verdict()).toContain('verified');
     await code.webview.getByRole('tab', { name: 'Deferred join' }).click();
     await code.webview.getByText('slowest').first().waitFor();
     await code.screenshots(`report-${protocol}`);
@@ -150,13 +139,13 @@ test('a refusal says why, shows markup as text, and is back after a reload', asy
   await code.openFile('markup.sql');
   await code.useConnection(NAMES.postgres);
   await code.command('SQL Assay: Optimize Pagination');
-  expect(await verdict().innerText()).toContain('GROUP BY');
+  expect(await code.verdict()).toContain('GROUP BY');
   await code.webview.getByText('What would make a rewrite possible').waitFor();
   expect(await code.webview.locator('pre').innerText()).toContain('<img src=x>');
   expect(await code.webview.locator('img').count()).toBe(0);
   await code.screenshots('refusal');
   await code.reload();
-  expect(await verdict().innerText()).toContain('GROUP BY');
+  expect(await code.verdict()).toContain('GROUP BY');
 });
 
 test('a connection keeps its password over a reload, and can be edited and removed', async () => {

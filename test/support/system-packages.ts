@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
@@ -14,14 +14,14 @@ function programFolders(): string[] {
   ];
 }
 
-export function findProgram(name: string): string | undefined {
+function findProgram(name: string): string | undefined {
   return programFolders()
     .map((folder) => join(folder, name))
     .find((path) => existsSync(path));
 }
 
 /** Installs Debian packages as root, and otherwise says what to install. */
-export function installPackages(packages: string[]): void {
+function installPackages(packages: string[]): void {
   if (!isRoot || !findProgram('apt-get')) {
     throw new Error(
       `The tests need ${packages.join(' and ')}. On Debian or Ubuntu: sudo apt-get install ` +
@@ -45,4 +45,13 @@ export function requireProgram(name: string, ...packages: string[]): string {
   const path = findProgram(name);
   if (!path) throw new Error(`${packages.join(', ')} did not provide ${name}.`);
   return path;
+}
+
+/** For libraries, which have no program to look for. */
+export function requirePackages(...packages: string[]): void {
+  const isInstalled = (name: string) =>
+    spawnSync('dpkg-query', ['-W', '-f=${db:Status-Status}', name]).stdout?.toString() ===
+    'installed';
+  const missing = packages.filter((name) => !isInstalled(name));
+  if (missing.length > 0) installPackages(missing);
 }

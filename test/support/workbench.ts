@@ -25,7 +25,7 @@ export class Workbench {
   }
 
   async reload(): Promise<void> {
-    await this.page.reload();
+    await Promise.all([this.page.waitForEvent('load'), this.command('Developer: Reload Window')]);
     await this.ready();
   }
 
@@ -121,6 +121,10 @@ export class Workbench {
       .last()
       .contentFrame()
       .frameLocator('#active-frame');
+  }
+
+  verdict(): Promise<string> {
+    return this.webview.getByRole('heading', { level: 1 }).innerText();
   }
 
   /** The first editor's whole text, with its line breaks as they are. */

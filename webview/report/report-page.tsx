@@ -3,10 +3,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { ENGINE_NAMES } from '../../src/db/link';
 import { KIND_NAMES, type Report } from '../../src/pagination/report';
+import { describeTotal } from '../../src/pagination/verdict';
 import { capitalize } from '../../src/text/format';
 import type { ReportView } from '../../src/vscode/messages';
+import { CopyableSql } from '../copyable';
+import { Sentences } from '../sentences';
 import { Icon, Tabs } from '../toolkit';
 import { DepthChart } from './depth-chart';
+import { IndexPane } from './index-pane';
 import { SuggestionPane } from './suggestion-pane';
 
 const ICONS: Record<Report['status'], string> = {
@@ -27,6 +31,13 @@ export function ReportPage({ view }: { readonly view: ReportView }): VNode {
         {connection.name} · {ENGINE_NAMES[report.server.engine]} {report.server.version}
       </p>
       {report.status === 'refused' ? <Refused report={report} /> : <Evidence view={view} />}
+      {report.total && (
+        <>
+          <h2>Total</h2>
+          <p>{describeTotal(report.total)}</p>
+          <CopyableSql sql={report.total.sql} label="Copy Count" />
+        </>
+      )}
     </>
   );
 }
@@ -46,10 +57,15 @@ function Evidence({ view }: { readonly view: ReportView }): VNode {
   const { suggestions, findings, depths } = view.report;
   const best = suggestions.find(({ recommended }) => recommended) ?? suggestions[0];
   const [active, setActive] = useState<string>(best?.kind ?? '');
-  const tabs = suggestions.map(({ kind }, index) => ({
-    id: kind,
-    title: capitalize(KIND_NAMES[kind]),
-    content: () => <SuggestionPane view={view} index={index} />,
+  const tabs = suggestions.map((suggestion, index) => ({
+    id: suggestion.kind,
+    title: capitalize(KIND_NAMES[suggestion.kind]),
+    content: () =>
+      suggestion.index ? (
+        <IndexPane report={view.report} suggestion={suggestion} />
+      ) : (
+        <SuggestionPane view={view} index={index} />
+      ),
   }));
   return (
     <>
@@ -63,11 +79,7 @@ function Evidence({ view }: { readonly view: ReportView }): VNode {
       {findings.length > 0 && (
         <>
           <h2>Also found</h2>
-          <ul>
-            {findings.map(({ message }) => (
-              <li key={message}>{message}</li>
-            ))}
-          </ul>
+          <Sentences items={findings.map(({ message }) => message)} />
         </>
       )}
     </>

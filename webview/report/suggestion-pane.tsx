@@ -4,8 +4,10 @@ import { KIND_NAMES } from '../../src/pagination/report';
 import { describeStanding, notesOn } from '../../src/pagination/verdict';
 import { capitalize } from '../../src/text/format';
 import type { ReportView } from '../../src/vscode/messages';
+import { CopyableSql, CopyButton } from '../copyable';
 import { send } from '../host';
 import { PlanTree } from '../plan/plan-tree';
+import { Sentences } from '../sentences';
 import { Button, Tag } from '../toolkit';
 import { SqlDiff } from './sql-diff';
 import { Times } from './times';
@@ -19,10 +21,13 @@ export function SuggestionPane({
 }): VNode {
   const { original, suggestions } = view.report;
   const suggestion = present(suggestions[index]);
+  const [comparison, ...notes] = notesOn(suggestion, original);
+  const inCode = view.origin?.inCode?.[suggestion.kind];
+  const obstacle = inCode && 'obstacle' in inCode ? inCode.obstacle : undefined;
   return (
     <>
       <div class="actions">
-        {view.origin && suggestion.verified && (
+        {view.origin && suggestion.verified && !obstacle && (
           <Button
             primary={suggestion.recommended}
             onClick={() => send({ type: 'apply', suggestion: index })}
@@ -30,9 +35,13 @@ export function SuggestionPane({
             Apply
           </Button>
         )}
-        <Button onClick={() => send({ type: 'copy', text: suggestion.sql })}>Copy</Button>
+        <CopyButton text={suggestion.sql} />
+        {suggestion.verified && (
+          <Button onClick={() => send({ type: 'as-code', suggestion: index })}>As Code…</Button>
+        )}
         <Tag>{describeStanding(suggestion)}</Tag>
       </div>
+      {obstacle && <p class="muted">Copy it by hand. {obstacle}</p>}
       <SqlDiff before={original.sql} after={suggestion.sql} />
       <Times
         rows={[
@@ -41,11 +50,19 @@ export function SuggestionPane({
         ]}
       />
       <h2>What was compared</h2>
-      <ul>
-        {notesOn(suggestion, original).map((note) => (
-          <li key={note}>{note}</li>
-        ))}
-      </ul>
+      <p>{comparison}</p>
+      {notes.length > 0 && (
+        <>
+          <h2>Before you use it</h2>
+          <Sentences items={notes} />
+        </>
+      )}
+      {suggestion.previous && (
+        <>
+          <h2>The previous page</h2>
+          <CopyableSql sql={suggestion.previous.sql} label="Copy Previous Page" />
+        </>
+      )}
       {original.plan && suggestion.plan && (
         <>
           <h2>Plans</h2>

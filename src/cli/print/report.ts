@@ -14,8 +14,11 @@ import { planLines } from './plan';
 
 export function reportLines(report: Report): string[] {
   const { status, reason, remedy, server, original, suggestions, findings } = report;
-  const total = report.total ? [style.bold('Total'), wrap(describeTotal(report.total)), '', sqlBlock(report.total.sql)] : [];
-  if (status === 'refused') return paragraphs([[style.bold(wrap(`No rewrite: ${reason}`)), wrap(remedy ?? '')], total]);
+  const total = report.total
+    ? [style.bold('Total'), wrap(describeTotal(report.total)), '', sqlBlock(report.total.sql)]
+    : [];
+  if (status === 'refused')
+    return paragraphs([[style.bold(wrap(`No rewrite: ${reason}`)), wrap(remedy ?? '')], total]);
   const timed = suggestions.filter(({ kind }) => kind !== 'index');
   return paragraphs([
     [style.bold(wrap(reason))],
@@ -52,12 +55,13 @@ function measuredRow(name: string, measured: Measured): string[] {
 }
 
 function suggestionLines(suggestion: Suggestion, { original }: Report): string[] {
-  const { kind, sql, previous, plan } = suggestion;
+  const { kind, sql, previous, plan, code } = suggestion;
   return [
     style.bold(`${capitalize(KIND_NAMES[kind])} (${describeStanding(suggestion)})`),
     ...bullets(notesOn(suggestion, original)),
     '',
     sqlBlock(sql),
+    ...(code ? ['', indent(plain(code.trimEnd()))] : []),
     ...(previous ? ['', '  -- The previous page', sqlBlock(previous.sql)] : []),
     ...(plan ? ['', ...planLines({ ...plan, findings: [] }).map((line) => indent(line))] : []),
   ];

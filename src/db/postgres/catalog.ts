@@ -151,11 +151,20 @@ export class PostgresCatalog implements Catalog {
     return types.map((type) => familyOf(rows.find(([oid]) => oid === String(type))?.[1] ?? ''));
   }
 
-  async withHypotheticalIndex<T>(ddl: string, work: () => Promise<T>): Promise<{ name: string; result: T } | undefined> {
-    const schema = firstValue(await this.run("SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'hypopg'"));
+  async withHypotheticalIndex<T>(
+    ddl: string,
+    work: () => Promise<T>,
+  ): Promise<{ name: string; result: T } | undefined> {
+    const schema = firstValue(
+      await this.run(
+        "SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'hypopg'",
+      ),
+    );
     if (!schema) return undefined;
     // It lives in this backend's memory alone, where a rollback does not reach it.
-    const { rows } = await this.run(`SELECT indexrelid, indexname FROM ${schema}.hypopg_create_index(${this.dialect.quoteText(ddl)})`);
+    const { rows } = await this.run(
+      `SELECT indexrelid, indexname FROM ${schema}.hypopg_create_index(${this.dialect.quoteText(ddl)})`,
+    );
     const [id, name] = rows[0] ?? [];
     try {
       return { name: name ?? '', result: await work() };

@@ -22,23 +22,43 @@ export function readCountQuery(nodes: Nodes, dialect: Dialect): CountQuery | und
   const top = readSelect(nodes, dialect);
   const [item] = top.items;
   const [name, brackets, cast] = item?.expression ?? [];
-  const isCount = name?.mark === 'COUNT' && isGroup(brackets) && (!cast || (cast.mark === '::' && item?.expression.length === 4));
-  if (!item || !isCount || top.items.length > 1 || !top.from || !isPlain(top) || top.orderBy) return undefined;
+  const isCount =
+    name?.mark === 'COUNT' &&
+    isGroup(brackets) &&
+    (!cast || (cast.mark === '::' && item?.expression.length === 4));
+  if (!item || !isCount || top.items.length > 1 || !top.from || !isPlain(top) || top.orderBy)
+    return undefined;
 
   const distinct = brackets.children[0]?.mark === 'DISTINCT';
   const argument = brackets.children.slice(distinct ? 1 : 0);
-  const everyRow = !distinct && argument.length === 1 && (argument[0]?.mark === '*' || argument[0]?.kind === 'number');
+  const everyRow =
+    !distinct &&
+    argument.length === 1 &&
+    (argument[0]?.mark === '*' || argument[0]?.kind === 'number');
   const layers: Select[] = [];
-  for (let layer = onlySource(top, dialect); layer; layer = passesOn(layer, dialect) ? onlySource(layer, dialect) : undefined) {
+  for (
+    let layer = onlySource(top, dialect);
+    layer;
+    layer = passesOn(layer, dialect) ? onlySource(layer, dialect) : undefined
+  ) {
     layers.push(layer);
   }
-  return { top, item, call: spanOf([name, brackets]), distinct, argument: everyRow ? undefined : argument, layers };
+  return {
+    top,
+    item,
+    call: spanOf([name, brackets]),
+    distinct,
+    argument: everyRow ? undefined : argument,
+    layers,
+  };
 }
 
 /** Has no clause that groups, combines or cuts rows. */
 export function isPlain(select: Select): boolean {
   const { keyword, groupBy, having, window, setOperator, paging, distinctOn } = select;
-  return keyword !== undefined && !(groupBy ?? having ?? window ?? setOperator ?? paging) && !distinctOn;
+  return (
+    keyword !== undefined && !(groupBy ?? having ?? window ?? setOperator ?? paging) && !distinctOn
+  );
 }
 
 /** The derived table, if the SELECT reads nothing else and filters nothing. */
@@ -49,7 +69,8 @@ function onlySource({ from, where }: Select, dialect: Dialect): Select | undefin
 }
 
 function passesOn(select: Select, dialect: Dialect): boolean {
-  const isColumn = (item: SelectItem): boolean => isStar(item) || asReference(item.expression, dialect) !== undefined;
+  const isColumn = (item: SelectItem): boolean =>
+    isStar(item) || asReference(item.expression, dialect) !== undefined;
   const sortsByNames = !select.orderBy?.body.some(isGroup);
   return isPlain(select) && !select.with && sortsByNames && select.items.every(isColumn);
 }

@@ -33,9 +33,18 @@ export function findAnchors(scope: Scope, equalities: readonly Equality[]): Anch
 }
 
 /** Whether no two rows can agree on all these terms, once the `dropped` joins are gone. */
-export function identifiesRows(scope: Scope, equalities: readonly Equality[], terms: readonly Term[], dropped: readonly Relation[]): boolean {
+export function identifiesRows(
+  scope: Scope,
+  equalities: readonly Equality[],
+  terms: readonly Term[],
+  dropped: readonly Relation[],
+): boolean {
   return scope.relations.some((relation) => {
-    if (relation.source.join === 'left' || !notNullKeys(scope, relation).some((key) => isAmong(key, terms))) return false;
+    if (
+      relation.source.join === 'left' ||
+      !notNullKeys(scope, relation).some((key) => isAmong(key, terms))
+    )
+      return false;
     const { determined } = determineFrom(scope, relation, equalities);
     return scope.relations.every((each) => determined.has(each) || dropped.includes(each));
   });
@@ -120,7 +129,8 @@ export function idleJoins(
   const idle: Relation[] = [];
   for (const relation of scope.relations.toReversed()) {
     const own = equalities.filter(({ leftJoin }) => leftJoin === relation);
-    const harmless = relation.source.join === 'left' && (mayRepeat(relation) || coverKey(scope, relation, own));
+    const harmless =
+      relation.source.join === 'left' && (mayRepeat(relation) || coverKey(scope, relation, own));
     if (harmless && !kept.has(relation)) idle.push(relation);
     else conditionUses(scope, relation).forEach((each) => kept.add(each));
   }

@@ -10,7 +10,8 @@ import { readsClock } from './steadiness';
 /** The sort keys that decide anything: not those that are constant, repeated, or after a unique key. */
 export function decidingKeys({ sortKeys, equalities, anchor }: Page): SortKey[] {
   const settled: BoundColumn[] = pinnedColumns(equalities);
-  const isSettled = (column: BoundColumn | undefined): boolean => settled.some((each) => sameColumn(each, column));
+  const isSettled = (column: BoundColumn | undefined): boolean =>
+    settled.some((each) => sameColumn(each, column));
   const deciding: SortKey[] = [];
   for (const key of sortKeys) {
     if (anchor.keys.some((parts) => parts.every(isSettled))) break;
@@ -33,7 +34,8 @@ export async function seekKeysOf(page: Page): Promise<SeekKey[]> {
   for (const key of decidingKeys(page)) {
     const { column, parts, label } = key;
     const type = column?.column.type ?? (await scope.typeOf(key.text));
-    const problem = type.seekProblem ?? (column ? undefined : await expressionProblem(page, parts.flat(), type));
+    const problem =
+      type.seekProblem ?? (column ? undefined : await expressionProblem(page, parts.flat(), type));
     if (problem) {
       throw new Refusal(
         'keyset-unsafe',
@@ -41,15 +43,33 @@ export async function seekKeysOf(page: Page): Promise<SeekKey[]> {
         'Sort by a stored column of an exact type, such as an integer, a decimal or a datetime.',
       );
     }
-    keys.push({ ...key, type, nullable: !column || column.column.nullable || column.relation.source.join === 'left' });
+    keys.push({
+      ...key,
+      type,
+      nullable: !column || column.column.nullable || column.relation.source.join === 'left',
+    });
   }
   if (keys.length > 0) return keys;
-  throw new Refusal('keyset-unsafe', 'No keyset: the filter matches one row at most.', 'Drop the paging.');
+  throw new Refusal(
+    'keyset-unsafe',
+    'No keyset: the filter matches one row at most.',
+    'Drop the paging.',
+  );
 }
 
-async function expressionProblem({ scope }: Page, nodes: SortKey['parts'][number], type: ValueType): Promise<string | undefined> {
+async function expressionProblem(
+  { scope }: Page,
+  nodes: SortKey['parts'][number],
+  type: ValueType,
+): Promise<string | undefined> {
   if (findNode(nodes, isSubquery)) return 'it is a subquery, which no index can seek by';
-  if (await readsClock(nodes, scope.dialect, scope.catalog)) return 'its value can change from one request to the next';
-  const divides = scope.dialect.name === 'mysql' && type.family === 'decimal' && findNode(nodes, ({ mark }) => mark === '/');
-  return divides ? 'it is a quotient, of which the server compares more digits than it prints' : undefined;
+  if (await readsClock(nodes, scope.dialect, scope.catalog))
+    return 'its value can change from one request to the next';
+  const divides =
+    scope.dialect.name === 'mysql' &&
+    type.family === 'decimal' &&
+    findNode(nodes, ({ mark }) => mark === '/');
+  return divides
+    ? 'it is a quotient, of which the server compares more digits than it prints'
+    : undefined;
 }

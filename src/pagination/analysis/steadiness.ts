@@ -91,7 +91,11 @@ export async function assertRowByRow(
 }
 
 /** Whether an expression has a set-returning function or, if those matter, an aggregate. */
-export async function foldsOrMultiplies(expression: Nodes, aggregatesMatter: boolean, { catalog, dialect }: Snapshot): Promise<boolean> {
+export async function foldsOrMultiplies(
+  expression: Nodes,
+  aggregatesMatter: boolean,
+  { catalog, dialect }: Snapshot,
+): Promise<boolean> {
   const traits = await catalog.functionTraits(callsIn(expression, dialect));
   return traits.some(({ aggregate, returnsSet }) => returnsSet || (aggregate && aggregatesMatter));
 }

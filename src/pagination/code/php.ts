@@ -17,8 +17,12 @@ function sqlOf(query: Query, dialect: Dialect): string {
 
 export function doctrine({ queries, dialect }: Snippet): string {
   const functions = queries.map((query) => {
-    const mapping = query.columns.map((column) => `    $rsm->addScalarResult(${string(column)}, ${string(column)});\n`);
-    const values = inOrder(query).map((name, index) => `        ->setParameter(${index + 1}, ${variable(name)})\n`);
+    const mapping = query.columns.map(
+      (column) => `    $rsm->addScalarResult(${string(column)}, ${string(column)});\n`,
+    );
+    const values = inOrder(query).map(
+      (name, index) => `        ->setParameter(${index + 1}, ${variable(name)})\n`,
+    );
     return `${commentLines(query, '//')}function ${camelCase(query.name)}(${['EntityManagerInterface $em', ...query.variables.map(variable)].join(', ')}): array
 {
     $rsm = new ResultSetMapping();
@@ -29,12 +33,17 @@ ${values.join('')}        ->getResult();
 }
 `;
   });
-  return ['<?php\n\nuse Doctrine\\ORM\\EntityManagerInterface;\nuse Doctrine\\ORM\\Query\\ResultSetMapping;\n', ...functions].join('\n');
+  return [
+    '<?php\n\nuse Doctrine\\ORM\\EntityManagerInterface;\nuse Doctrine\\ORM\\Query\\ResultSetMapping;\n',
+    ...functions,
+  ].join('\n');
 }
 
 export function laravel({ queries, dialect }: Snippet): string {
   const functions = queries.map(
-    (query) => `${commentLines(query, '//')}function ${camelCase(query.name)}(${query.variables.map(variable).join(', ')}): array
+    (
+      query,
+    ) => `${commentLines(query, '//')}function ${camelCase(query.name)}(${query.variables.map(variable).join(', ')}): array
 {
     $sql = ${sqlOf(query, dialect)};
 

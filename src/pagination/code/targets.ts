@@ -32,13 +32,19 @@ export type CodeTarget = keyof typeof CODE_TARGETS;
 export function targetsFor({ server }: Report): CodeTarget[] {
   const dialect = server.engine === 'postgres' ? 'postgres' : 'mysql';
   const all = Object.entries<Target>(CODE_TARGETS);
-  return all.filter(([, { only = dialect }]) => only === dialect).map(([name]) => name as CodeTarget);
+  return all
+    .filter(([, { only = dialect }]) => only === dialect)
+    .map(([name]) => name as CodeTarget);
 }
 
 /** A rewrite as functions for an application to call. */
 export function codeFor(report: Report, suggestion: Suggestion, target: CodeTarget): string {
   if (!targetsFor(report).includes(target)) {
-    throw new Refusal('wrong-driver', `${target} is not a driver for this server.`, `Choose among ${targetsFor(report).join(', ')}.`);
+    throw new Refusal(
+      'wrong-driver',
+      `${target} is not a driver for this server.`,
+      `Choose among ${targetsFor(report).join(', ')}.`,
+    );
   }
   return CODE_TARGETS[target].write(snippetOf(report, suggestion));
 }

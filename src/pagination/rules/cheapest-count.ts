@@ -24,14 +24,22 @@ export interface CountParts {
 export async function cheapestCount(scope: Scope, counted: Counted): Promise<CountParts> {
   const equalities = await equalitiesOf(scope);
   const notNull = counted.notNull && !isNeverNull(counted.notNull) ? counted.notNull : undefined;
-  let distinct = counted.distinct && (notNull ? counted.distinct : narrowToKey(scope, counted.distinct));
+  let distinct =
+    counted.distinct && (notNull ? counted.distinct : narrowToKey(scope, counted.distinct));
   const needs = (): Term[] => [...(distinct ?? []), ...(notNull ? [notNull] : [])];
   // Under DISTINCT, even a LEFT JOIN that repeats rows changes nothing.
-  let idle = idleJoins(scope, equalities, relationsOf(scope, needs()), () => distinct !== undefined);
+  let idle = idleJoins(
+    scope,
+    equalities,
+    relationsOf(scope, needs()),
+    () => distinct !== undefined,
+  );
   if (distinct && identifiesRows(scope, equalities, distinct, idle)) {
     distinct = undefined;
     const dropped = idle;
-    idle = idleJoins(scope, equalities, relationsOf(scope, needs()), (each) => dropped.includes(each));
+    idle = idleJoins(scope, equalities, relationsOf(scope, needs()), (each) =>
+      dropped.includes(each),
+    );
   }
   const { where } = scope.select;
   const source = sql`${fromWithout(scope, idle)}${where ? [' ', where] : []}`;
@@ -44,7 +52,10 @@ export async function cheapestCount(scope: Scope, counted: Counted): Promise<Cou
   // COUNT(DISTINCT) would leave out the NULLs.
   const taken = scope.takenNames();
   const named = distinct.map((term) => ({ term, name: claimName('part', taken) }));
-  const columns = joinFragments(named.map(({ term, name }) => sql`${term.text} AS ${name}`), ', ');
+  const columns = joinFragments(
+    named.map(({ term, name }) => sql`${term.text} AS ${name}`),
+    ', ',
+  );
   return {
     call: [`COUNT(${named.find(({ term }) => term === notNull)?.name ?? '*'})`],
     source: sql`FROM (SELECT DISTINCT ${columns} ${source}) AS ${claimName('counted', taken)}`,

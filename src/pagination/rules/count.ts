@@ -2,7 +2,15 @@ import type { BoundQuery } from '../../db/bound-query';
 import type { Snapshot } from '../../db/database';
 import { present, Refusal, unlessRefused } from '../../errors';
 import { asReference } from '../../sql/expression';
-import { applyEdits, keepingComments, remove, replace, sql, type Edit, type Fragment } from '../../sql/fragment';
+import {
+  applyEdits,
+  keepingComments,
+  remove,
+  replace,
+  sql,
+  type Edit,
+  type Fragment,
+} from '../../sql/fragment';
 import { isStar, type Select } from '../../sql/select';
 import { isTrivia } from '../../sql/token';
 import { tokenize } from '../../sql/tokenize';
@@ -25,8 +33,14 @@ import { cheapestCount, type Counted, type CountParts } from './cheapest-count';
  * It is safe when the innermost SELECT gives one row for each row of its FROM. Otherwise only a sort
  * that no LIMIT depends on is dropped.
  */
-export async function count(query: BoundQuery, snapshot: Snapshot, counting: CountQuery): Promise<Candidate> {
-  const edits = (await unlessRefused(unwrap(query, snapshot, counting))) ?? (await dropSorts(query, snapshot, counting));
+export async function count(
+  query: BoundQuery,
+  snapshot: Snapshot,
+  counting: CountQuery,
+): Promise<Candidate> {
+  const edits =
+    (await unlessRefused(unwrap(query, snapshot, counting))) ??
+    (await dropSorts(query, snapshot, counting));
   const words = (fragment: Fragment): string =>
     tokenize(query.template(fragment).sql, snapshot.dialect)
       .flatMap((token) => (isTrivia(token) ? [] : token.mark || token.text))
@@ -41,19 +55,30 @@ export async function count(query: BoundQuery, snapshot: Snapshot, counting: Cou
   return { kind: 'count', edits, notes: [] };
 }
 
-async function unwrap(query: BoundQuery, snapshot: Snapshot, counting: CountQuery): Promise<Edit[]> {
+async function unwrap(
+  query: BoundQuery,
+  snapshot: Snapshot,
+  counting: CountQuery,
+): Promise<Edit[]> {
   const { top, item, call, layers } = counting;
   const { statement } = query;
   const base = layers.at(-1) ?? top;
   if (base !== top) await assertRowByRow(base, snapshot.dialect, snapshot.catalog);
   if (base.paging || !base.from || (base !== top && base.with && top.with)) throw stays();
 
-  const scope = await unlessRefused(Scope.read(query, snapshot.catalog, base, base === top ? undefined : top.with));
-  const parts = scope ? await cheapestCount(scope, await whatCounts(scope, snapshot, counting)) : asWritten(counting, base);
-  const sameCall = query.template(parts.call).sql.toUpperCase() === textOf(statement, call).toUpperCase();
+  const scope = await unlessRefused(
+    Scope.read(query, snapshot.catalog, base, base === top ? undefined : top.with),
+  );
+  const parts = scope
+    ? await cheapestCount(scope, await whatCounts(scope, snapshot, counting))
+    : asWritten(counting, base);
+  const sameCall =
+    query.template(parts.call).sql.toUpperCase() === textOf(statement, call).toUpperCase();
   // MySQL names a column after its text, and the application may read it by that name.
   const keepsName = sameCall || item.alias !== undefined || statement.dialect.name === 'postgres';
-  const alias = keepsName ? '' : ` AS ${statement.dialect.quoteIdentifier(textOf(statement, item))}`;
+  const alias = keepsName
+    ? ''
+    : ` AS ${statement.dialect.quoteIdentifier(textOf(statement, item))}`;
   const column = applyEdits([item], sameCall ? [] : [replace(call, parts.call)]);
   const withClause = base.with ?? top.with;
   const rewrite = sql`${withClause ? [withClause, '\n'] : []}${present(top.keyword)} ${column}${alias} ${parts.source}`;
@@ -66,7 +91,11 @@ function asWritten({ argument, layers }: CountQuery, { from, where }: Select): C
   return { call: ['COUNT(*)'], source: sql`${present(from)}${where ? [' ', where] : []}` };
 }
 
-async function whatCounts(scope: Scope, snapshot: Snapshot, { argument, distinct, layers }: CountQuery): Promise<Counted> {
+async function whatCounts(
+  scope: Scope,
+  snapshot: Snapshot,
+  { argument, distinct, layers }: CountQuery,
+): Promise<Counted> {
   const { dialect } = scope;
   if (argument?.some(({ mark }) => mark === ',' || mark === '*')) throw stays();
   if (layers.length === 0) {
@@ -91,19 +120,27 @@ async function whatCounts(scope: Scope, snapshot: Snapshot, { argument, distinct
     level === layers.length - 1
       ? outputs
       : present(layers[level]).items.flatMap((item) =>
-          isStar(item) ? columnsAt(level + 1) : find(asReference(item.expression, dialect)?.name, level + 1),
+          isStar(item)
+            ? columnsAt(level + 1)
+            : find(asReference(item.expression, dialect)?.name, level + 1),
         );
   return { notNull, distinct: columnsAt(depth) };
 }
 
-async function dropSorts({ statement }: BoundQuery, snapshot: Snapshot, { layers }: CountQuery): Promise<Edit[]> {
+async function dropSorts(
+  { statement }: BoundQuery,
+  snapshot: Snapshot,
+  { layers }: CountQuery,
+): Promise<Edit[]> {
   const edits: Edit[] = [];
   for (const { orderBy, paging, distinctOn, groupBy } of layers) {
     if (!orderBy || paging || distinctOn) continue;
     // With no GROUP BY, an aggregate in ORDER BY is what makes the query return one row.
-    const shapesRows = orderBy.body.some(isGroup) && (await foldsOrMultiplies(orderBy.body, !groupBy, snapshot));
+    const shapesRows =
+      orderBy.body.some(isGroup) && (await foldsOrMultiplies(orderBy.body, !groupBy, snapshot));
     const comments = keepingComments(statement, orderBy, []);
-    if (!shapesRows) edits.push(comments.length > 0 ? replace(orderBy, comments) : remove(statement, orderBy));
+    if (!shapesRows)
+      edits.push(comments.length > 0 ? replace(orderBy, comments) : remove(statement, orderBy));
   }
   return edits;
 }

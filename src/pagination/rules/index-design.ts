@@ -31,27 +31,43 @@ export function designIndex(page: Page): IndexDesign | undefined {
   const backwards = keys[0]?.descending ?? false;
   const sorted = keys.flatMap(({ column, descending, nullsFirst }) =>
     column?.relation === relation && column.column.type.indexable
-      ? { column: column.column, descending: descending !== backwards, nullsFirst: nullsFirst !== backwards }
+      ? {
+          column: column.column,
+          descending: descending !== backwards,
+          nullsFirst: nullsFirst !== backwards,
+        }
       : [],
   );
   if (sorted.length === 0 || sorted.length < keys.length) return undefined;
 
   const isNew = (column: Column, index: number, all: Column[]): boolean =>
-    column.type.indexable && all.indexOf(column) === index && !sorted.some((each) => each.column === column);
+    column.type.indexable &&
+    all.indexOf(column) === index &&
+    !sorted.some((each) => each.column === column);
   const equal = [...pinnedColumns(page.equalities), ...flagsAndNullTests(page)]
     .flatMap((each) => (each.relation === relation ? each.column : []))
     .filter(isNew);
   const idle = idleJoins(scope, page.equalities, relationsOf(scope, page.sortKeys));
   const joined = scope.relations.filter((each) => !idle.includes(each));
-  const conditions = [scope.select.where?.body ?? [], ...joined.map(({ source }) => source.on ?? [])];
+  const conditions = [
+    scope.select.where?.body ?? [],
+    ...joined.map(({ source }) => source.on ?? []),
+  ];
   const read = [
     ...(anchor.keys[0] ?? []),
-    ...conditions.flatMap((each) => referencesIn(each, scope.dialect)).flatMap((each) => scope.columnsNamed(each)),
-    ...joined.flatMap(({ merged }) => merged).flatMap((name) => scope.columnOf(relation, name) ?? []),
+    ...conditions
+      .flatMap((each) => referencesIn(each, scope.dialect))
+      .flatMap((each) => scope.columnsNamed(each)),
+    ...joined
+      .flatMap(({ merged }) => merged)
+      .flatMap((name) => scope.columnOf(relation, name) ?? []),
   ];
   const carried = read
     .flatMap((each) => (each.relation === relation ? each.column : []))
-    .filter((column, index, all) => isNew(column, index, all) && !equal.includes(column) && isShort(column));
+    .filter(
+      (column, index, all) =>
+        isNew(column, index, all) && !equal.includes(column) && isShort(column),
+    );
   return { table: relation.table, equal, sorted, carried };
 }
 
@@ -61,7 +77,12 @@ function flagsAndNullTests({ scope }: Page): ReturnType<typeof pinnedColumns> {
   return conjuncts.map(unwrap).flatMap((nodes) => {
     // PostgreSQL keeps an index's order only past an equality, and IS NULL is none to it.
     if (scope.dialect.name === 'mysql') {
-      return (nodes.at(-2)?.mark === 'IS' && nodes.at(-1)?.mark === 'NULL' && scope.asColumn(nodes.slice(0, -2))) || [];
+      return (
+        (nodes.at(-2)?.mark === 'IS' &&
+          nodes.at(-1)?.mark === 'NULL' &&
+          scope.asColumn(nodes.slice(0, -2))) ||
+        []
+      );
     }
     return scope.asColumn(nodes.slice(nodes[0]?.mark === 'NOT' ? 1 : 0)) ?? [];
   });
@@ -69,7 +90,9 @@ function flagsAndNullTests({ scope }: Page): ReturnType<typeof pinnedColumns> {
 
 /** A long value would bloat the index, and PostgreSQL refuses a row whose entry is over 2.7 KB. */
 export function isShort({ type }: Column): boolean {
-  return !['text', 'binary'].includes(type.family) || Number(/\((\d+)\)/.exec(type.name)?.[1]) <= 255;
+  return (
+    !['text', 'binary'].includes(type.family) || Number(/\((\d+)\)/.exec(type.name)?.[1]) <= 255
+  );
 }
 
 /** The columns that InnoDB appends to every index. */
@@ -80,17 +103,26 @@ export function implicitColumns({ clustered, indexes }: Table): Index['parts'] {
 export function isServedBy(design: IndexDesign, index: Index): boolean {
   const { table, equal, sorted, carried } = design;
   const own = index.parts.map(({ column }) => column);
-  const parts = [...index.parts, ...implicitColumns(table).filter(({ column }) => !own.includes(column))];
+  const parts = [
+    ...index.parts,
+    ...implicitColumns(table).filter(({ column }) => !own.includes(column)),
+  ];
   const [leading, following] = [parts.slice(0, equal.length), parts.slice(equal.length)];
   const backwards = following[0]?.descending ?? false;
-  const holds = [...parts.flatMap((part) => (part.sortsAsColumn ? part.column : [])), ...index.included];
+  const holds = [
+    ...parts.flatMap((part) => (part.sortsAsColumn ? part.column : [])),
+    ...index.included,
+  ];
   return (
     index.ordered &&
     equal.every(({ name }) => leading.some((part) => part.column === name && part.sortsAsColumn)) &&
     sorted.every(({ column, descending, nullsFirst }, position) => {
       const part = following[position];
       if (part?.column !== column.name || !part.sortsAsColumn) return false;
-      return (part.descending !== backwards) === descending && (part.nullsFirst !== backwards) === nullsFirst;
+      return (
+        (part.descending !== backwards) === descending &&
+        (part.nullsFirst !== backwards) === nullsFirst
+      );
     }) &&
     ((index.primary && table.clustered) || carried.every(({ name }) => holds.includes(name)))
   );

@@ -17,7 +17,14 @@ import { breakTies, type Page } from '../analysis/page';
 import { sameColumn } from '../analysis/scope';
 import { spellOrder } from '../analysis/sort-keys';
 import { joinToKeys, lineBreakAt, narrowFrom } from './join-to-keys';
-import { canCompareAsRow, reversed, seekBranches, seekCondition, type CursorKey, type Spelling } from './seek-condition';
+import {
+  canCompareAsRow,
+  reversed,
+  seekBranches,
+  seekCondition,
+  type CursorKey,
+  type Spelling,
+} from './seek-condition';
 
 /** One way to write the seek query. */
 export interface Form {
@@ -42,12 +49,19 @@ export function formsFor(page: Page, keys: readonly CursorKey[]): Form[] {
 }
 
 /** MariaDB may look up the filter's constants and scan from there, when a range would seek. */
-function indexToForce({ scope, equalities }: Page, { column: lead }: CursorKey): string | undefined {
+function indexToForce(
+  { scope, equalities }: Page,
+  { column: lead }: CursorKey,
+): string | undefined {
   if (scope.dialect.name !== 'mysql' || !lead || lead.relation.source.hints) return undefined;
   const pinned = pinnedColumns(equalities);
   const usable = lead.relation.table.indexes.flatMap(({ name, ordered, parts }) => {
-    const columns = parts.map((part) => (part.sortsAsColumn ? scope.columnOf(lead.relation, part.column ?? '') : undefined));
-    const constants = columns.findIndex((column) => !pinned.some((each) => sameColumn(each, column)));
+    const columns = parts.map((part) =>
+      part.sortsAsColumn ? scope.columnOf(lead.relation, part.column ?? '') : undefined,
+    );
+    const constants = columns.findIndex(
+      (column) => !pinned.some((each) => sameColumn(each, column)),
+    );
     return ordered && sameColumn(columns[constants], lead) ? [{ name, constants }] : [];
   });
   return usable.sort((a, b) => b.constants - a.constants)[0]?.name;
@@ -88,7 +102,10 @@ function throughKeys(page: Page, keys: readonly CursorKey[], form: Form): Edit[]
   ];
   const taken = scope.takenNames();
   const named = keys.map((key) => ({ ...key, text: [claimName('seek', taken)] }));
-  const sortColumns = joinFragments(keys.map(({ text }, index) => sql`${text} AS ${present(named[index]).text}`), ', ');
+  const sortColumns = joinFragments(
+    keys.map(({ text }, index) => sql`${text} AS ${present(named[index]).text}`),
+    ', ',
+  );
   const edits = joinToKeys(page, (keyColumns) => {
     if (!form.union) return seek(keyColumns, seekCondition(keys, form.spelling, scope.dialect));
     const branches = seekBranches(keys, form.spelling, scope.dialect).map(
@@ -101,7 +118,10 @@ function throughKeys(page: Page, keys: readonly CursorKey[], form: Form): Edit[]
     ];
   });
   const comments = keepingComments(scope.query.statement, paging, []);
-  return [...edits, comments.length > 0 ? replace(paging, comments) : remove(scope.query.statement, paging)];
+  return [
+    ...edits,
+    comments.length > 0 ? replace(paging, comments) : remove(scope.query.statement, paging),
+  ];
 }
 
 function filterWith({ scope }: Page, condition: Fragment, gap: string): Fragment {

@@ -1,20 +1,14 @@
-import type { SlotLiterals } from '../../db/bound-query';
 import type { Snapshot } from '../../db/database';
-import type { Row } from '../../db/link';
-import { literalOf } from '../../db/literal';
 import { present, Refusal } from '../../errors';
-import { applyEdits, joinFragments, sql } from '../../sql/fragment';
-import { claimName } from '../../sql/names';
-import { NULL, textValue } from '../../sql/values';
+import { applyEdits } from '../../sql/fragment';
 import { formatList } from '../../text/format';
 import type { Page } from '../analysis/page';
 import { sameColumn } from '../analysis/scope';
-import { seekKeysOf, type SeekKey } from '../analysis/seek-keys';
-import { spellOrder } from '../analysis/sort-keys';
+import { seekKeysOf } from '../analysis/seek-keys';
 import { Overran, type Budget } from '../budget';
 import type { CursorPart } from '../report';
 import { sqlAtOffset, type Candidate } from './candidate';
-import { narrowFrom } from './join-to-keys';
+import { literalsOf, rowFinder, withSlots } from './cursor';
 import { formsFor, nextPage, previousPage, type Form } from './keyset-forms';
 import type { CursorKey } from './seek-condition';
 
@@ -42,7 +36,8 @@ export async function keyset(page: Page, snapshot: Snapshot, budget: Budget): Pr
     sqlAtOffset(page, nextPage(page, after, each), offset, cursor),
   );
   const previous = applyEdits([query.whole], previousPage(page, before, form));
-  const previousSql = firstOfPage && query.runnable(previous, literalsOf(page, before, firstOfPage));
+  const previousSql =
+    firstOfPage && query.runnable(previous, literalsOf(page, before, firstOfPage));
   const parts = after.map((key, index) => describePart(page, key, present(before[index])));
   return {
     kind: 'keyset',
@@ -52,7 +47,8 @@ export async function keyset(page: Page, snapshot: Snapshot, budget: Budget): Pr
       const [row] = at === 0 ? [] : await rowsAround(current, at);
       return row && literalsOf(page, after, row);
     },
-    companion: previousSql && offset >= limit ? { sql: previousSql, offset: offset - limit } : undefined,
+    companion:
+      previousSql && offset >= limit ? { sql: previousSql, offset: offset - limit } : undefined,
     extras: {
       cursor: Object.fromEntries(after.map(({ slot }, index) => [slot, lastBefore[index] ?? null])),
       cursorParts: parts,
@@ -62,48 +58,22 @@ export async function keyset(page: Page, snapshot: Snapshot, budget: Budget): Pr
   };
 }
 
-function withSlots({ scope }: Page, keys: readonly SeekKey[], prefix: string): CursorKey[] {
-  const taken = new Set(scope.query.parameterNames());
-  return keys.map((key, index) => ({
-    ...key,
-    slot: claimName(`${prefix}_${/^[\w ]+$/.test(key.label) ? key.label : `key${index + 1}`}`, taken),
-  }));
-}
-
-/** Finds the sort keys of the row before an offset and of the row at it, once for each offset. */
-function rowFinder(page: Page, keys: readonly SeekKey[], budget: Budget): (snapshot: Snapshot, offset: number) => Promise<readonly Row[]> {
-  const { scope } = page;
-  const { where } = scope.select;
-  const taken = scope.takenNames();
-  const columns = joinFragments(keys.map(({ text }) => sql`${text} AS ${claimName('seek', taken)}`), ', ');
-  const sorted = sql`SELECT ${columns} ${narrowFrom(page)} ${where ?? ''} ORDER BY ${spellOrder(scope, keys)}`;
-  const found = new Map<number, readonly Row[]>();
-  return async (snapshot, offset) => {
-    if (!found.has(offset)) {
-      const text = scope.query.runnable(scope.standalone(sql`${sorted} LIMIT 2 OFFSET ${String(offset - 1)}`));
-      const result = await budget.spend(0.4, (limitMs) => snapshot.query(text, limitMs));
-      found.set(offset, result instanceof Overran ? [] : result.rows);
-    }
-    return present(found.get(offset));
-  };
-}
-
-function literalsOf({ scope }: Page, keys: readonly CursorKey[], row: Row): SlotLiterals {
-  return new Map(
-    keys.map(({ slot, type }, index) => {
-      const value = row[index] ?? null;
-      return [slot, literalOf(value === null ? NULL : textValue(value), type.family, scope.dialect)];
-    }),
-  );
-}
-
 /** A later, less plain form has to win clearly. None is given much longer than the best so far took. */
-async function fastestForm(forms: Form[], snapshot: Snapshot, budget: Budget, sqlOf: (form: Form) => string): Promise<Form> {
+async function fastestForm(
+  forms: Form[],
+  snapshot: Snapshot,
+  budget: Budget,
+  sqlOf: (form: Form) => string,
+): Promise<Form> {
   let best = { form: present(forms[0]), ms: Infinity };
   for (const form of forms.length > 1 ? forms : []) {
     let ms = Infinity;
     for (let run = 0; run < 3 && (run === 0 || ms < 50); run++) {
-      const result = await budget.spend(0.1, (limitMs) => snapshot.query(sqlOf(form), limitMs), best.ms * 2 + 100);
+      const result = await budget.spend(
+        0.1,
+        (limitMs) => snapshot.query(sqlOf(form), limitMs),
+        best.ms * 2 + 100,
+      );
       if (!(result instanceof Overran)) ms = Math.min(ms, result.ms);
     }
     if (ms * 1.5 + 0.3 < best.ms) best = { form, ms };
@@ -112,18 +82,31 @@ async function fastestForm(forms: Form[], snapshot: Snapshot, budget: Budget, sq
 }
 
 function describePart({ scope, outputs }: Page, key: CursorKey, backwards: CursorKey): CursorPart {
-  const output = outputs.find(({ column, text }) => sameColumn(column, key.column) || text === key.text);
-  return { after: key.slot, before: backwards.slot, expression: scope.query.template(key.text).sql, column: output?.name };
+  const output = outputs.find(
+    ({ column, text }) => sameColumn(column, key.column) || text === key.text,
+  );
+  return {
+    after: key.slot,
+    before: backwards.slot,
+    expression: scope.query.template(key.text).sql,
+    column: output?.name,
+  };
 }
 
 function notesOn(parts: readonly CursorPart[], { forceIndex }: Form): string[] {
-  const unselected = parts.filter(({ column }) => column === undefined).map(({ expression }) => expression);
+  const unselected = parts
+    .filter(({ column }) => column === undefined)
+    .map(({ expression }) => expression);
   return [
     'The application gives up jumping to page N: it can only step to the next or the previous page.',
     `The cursor is the ${formatList(parts.map(({ expression }) => expression))} of the last row shown, ` +
       'kept as text so that no digit is lost. The first page needs no cursor, and the same ORDER BY.',
-    ...(unselected.length > 0 ? [`Add ${formatList(unselected)} to the select list, to read the next cursor.`] : []),
-    ...(forceIndex === undefined ? [] : ['Without the index hint, the server chose a slower plan.']),
+    ...(unselected.length > 0
+      ? [`Add ${formatList(unselected)} to the select list, to read the next cursor.`]
+      : []),
+    ...(forceIndex === undefined
+      ? []
+      : ['Without the index hint, the server chose a slower plan.']),
   ];
 }
 

@@ -19,7 +19,10 @@ export interface CursorKey extends SeekKey {
 export type Spelling = 'guarded' | 'expanded' | 'row';
 
 export function canCompareAsRow(keys: readonly SeekKey[]): boolean {
-  return keys.length > 1 && keys.every(({ nullable, descending }) => !nullable && descending === keys[0]?.descending);
+  return (
+    keys.length > 1 &&
+    keys.every(({ nullable, descending }) => !nullable && descending === keys[0]?.descending)
+  );
 }
 
 export function reversed<T extends SeekKey>(keys: readonly T[]): T[] {
@@ -27,7 +30,11 @@ export function reversed<T extends SeekKey>(keys: readonly T[]): T[] {
 }
 
 /** One condition for the rows after the cursor. It can stand beside AND. */
-export function seekCondition(keys: readonly CursorKey[], spelling: Spelling, dialect: Dialect): Fragment {
+export function seekCondition(
+  keys: readonly CursorKey[],
+  spelling: Spelling,
+  dialect: Dialect,
+): Fragment {
   const [first, ...others] = seekBranches(keys, spelling, dialect);
   return others.length === 0 ? present(first) : sql`(${anyOf([present(first), ...others])})`;
 }
@@ -36,14 +43,20 @@ export function seekCondition(keys: readonly CursorKey[], spelling: Spelling, di
  * Conditions that share no row, and together match the rows after the cursor. Each is one range of an
  * index. They hold for every cursor, NULLs included, and the planner drops those that cannot apply.
  */
-export function seekBranches(keys: readonly CursorKey[], spelling: Spelling, dialect: Dialect): Fragment[] {
+export function seekBranches(
+  keys: readonly CursorKey[],
+  spelling: Spelling,
+  dialect: Dialect,
+): Fragment[] {
   const [key, ...rest] = keys;
   if (!key) return [];
   const [side, value] = [operand(key), cursorValue(key, dialect)];
   const beyond = key.descending ? '<' : '>';
   if (spelling === 'row') {
     const list = (parts: Fragment[]): Fragment => joinFragments(parts, ', ');
-    return [sql`(${list(keys.map(operand))}) ${beyond} (${list(keys.map((each) => cursorValue(each, dialect)))})`];
+    return [
+      sql`(${list(keys.map(operand))}) ${beyond} (${list(keys.map((each) => cursorValue(each, dialect)))})`,
+    ];
   }
 
   const past = sql`${side} ${beyond} ${value}`;
@@ -66,8 +79,12 @@ export function seekBranches(keys: readonly CursorKey[], spelling: Spelling, dia
 
 function anyOf(conditions: readonly Fragment[]): Fragment {
   const needsBrackets = (condition: Fragment): boolean =>
-    condition[0] !== '(' && condition.some((piece) => typeof piece === 'string' && piece.includes(' AND '));
-  return joinFragments(conditions.map((each) => (needsBrackets(each) ? sql`(${each})` : each)), ' OR ');
+    condition[0] !== '(' &&
+    condition.some((piece) => typeof piece === 'string' && piece.includes(' AND '));
+  return joinFragments(
+    conditions.map((each) => (needsBrackets(each) ? sql`(${each})` : each)),
+    ' OR ',
+  );
 }
 
 function operand({ text, parts, column }: CursorKey): Fragment {
@@ -76,7 +93,10 @@ function operand({ text, parts, column }: CursorKey): Fragment {
 
 /** MySQL's IS NULL also matches the zero date of a NOT NULL column, even on the right of a LEFT JOIN. */
 function nullTest(key: CursorKey, dialect: Dialect): Fragment {
-  const mayBeZeroDate = dialect.name === 'mysql' && key.type.family === 'temporal' && key.column?.column.nullable === false;
+  const mayBeZeroDate =
+    dialect.name === 'mysql' &&
+    key.type.family === 'temporal' &&
+    key.column?.column.nullable === false;
   return sql`${operand(key)} ${mayBeZeroDate ? '<=> NULL' : 'IS NULL'}`;
 }
 

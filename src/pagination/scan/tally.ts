@@ -44,23 +44,33 @@ export class Tally {
       Object.assign(query, structuredClone({ sql, maxMs, values: [...mergeParams(params)] }));
       this.characters += sizeOf(query);
     }
-    if (this.shapes.size > MAX_SHAPES || this.characters > MAX_KEPT_CHARACTERS) this.dropLighterHalf();
+    if (this.shapes.size > MAX_SHAPES || this.characters > MAX_KEPT_CHARACTERS)
+      this.dropLighterHalf();
   }
 
   result(notes: string[] = []): Scan {
-    const queries = this.worstFirst().map(([, query]) => ({ ...query, totalMs: query.totalMs && Number(query.totalMs.toFixed(3)) }));
-    const overflow = 'There were too many shapes to hold, so the lightest were dropped on the way. Totals are lower bounds.';
+    const queries = this.worstFirst().map(([, query]) => ({
+      ...query,
+      totalMs: query.totalMs && Number(query.totalMs.toFixed(3)),
+    }));
+    const overflow =
+      'There were too many shapes to hold, so the lightest were dropped on the way. Totals are lower bounds.';
     return { queries, notes: this.overflowed ? [...notes, overflow] : notes };
   }
 
   private worstFirst(): [string, SlowQuery][] {
-    return [...this.shapes].sort(([, a], [, b]) => (b.totalMs ?? 0) - (a.totalMs ?? 0) || b.calls - a.calls);
+    return [...this.shapes].sort(
+      ([, a], [, b]) => (b.totalMs ?? 0) - (a.totalMs ?? 0) || b.calls - a.calls,
+    );
   }
 
   private dropLighterHalf(): void {
     const kept = this.worstFirst().slice(0, this.shapes.size / 2);
     this.shapes = new Map(kept);
-    this.characters = kept.reduce((total, [shape, query]) => total + shape.length + sizeOf(query), 0);
+    this.characters = kept.reduce(
+      (total, [shape, query]) => total + shape.length + sizeOf(query),
+      0,
+    );
     this.overflowed = true;
   }
 }

@@ -36,12 +36,33 @@ function sticky(source: string): RegExp {
   return new RegExp(source, 'y');
 }
 
-function quoted(quote: string, escapes: StringStyle['escapes'], more: Partial<StringStyle> = {}, prefix = ''): StringStyle {
-  return { open: sticky(prefix + quote), close: () => quote, quote: quote.charAt(0), escapes, ...more };
+function quoted(
+  quote: string,
+  escapes: StringStyle['escapes'],
+  more: Partial<StringStyle> = {},
+  prefix = '',
+): StringStyle {
+  return {
+    open: sticky(prefix + quote),
+    close: () => quote,
+    quote: quote.charAt(0),
+    escapes,
+    ...more,
+  };
 }
 
-function heredoc(open: string, escapes: StringStyle['escapes'], interpolation?: RegExp): StringStyle {
-  return { open: sticky(open), close: (tag) => String.raw`\r?\n[ \t]*${tag}\b`, escapes, multiline: true, interpolation };
+function heredoc(
+  open: string,
+  escapes: StringStyle['escapes'],
+  interpolation?: RegExp,
+): StringStyle {
+  return {
+    open: sticky(open),
+    close: (tag) => String.raw`\r?\n[ \t]*${tag}\b`,
+    escapes,
+    multiline: true,
+    interpolation,
+  };
 }
 
 const PHP_VARIABLE = /\{(?=\$)|\$[A-Za-z_]\w*(?:->\w+|\[[\w$]+\])?/y;
@@ -51,7 +72,11 @@ const BRACES = { interpolation: /\{/y, doubledBraces: true };
 const javascript: Language = {
   skip: sticky(`${C_COMMENT}|${REGEX_LITERAL}`),
   concatenation: '+',
-  strings: [quoted('"', 'c'), quoted("'", 'c'), quoted('`', 'c', { multiline: true, interpolation: /\$\{/y })],
+  strings: [
+    quoted('"', 'c'),
+    quoted("'", 'c'),
+    quoted('`', 'c', { multiline: true, interpolation: /\$\{/y }),
+  ],
 };
 
 const pythonStrings = ['"""', "'''", '"', "'"].flatMap((quote) => {
@@ -81,7 +106,13 @@ export const LANGUAGES: Readonly<Record<string, Language | undefined>> = {
       quoted("'", 'quote', { multiline: true }),
     ],
   },
-  python: { skip: /#.*/y, concatenation: '+', adjacent: true, keepsBackslash: true, strings: pythonStrings },
+  python: {
+    skip: /#.*/y,
+    concatenation: '+',
+    adjacent: true,
+    keepsBackslash: true,
+    strings: pythonStrings,
+  },
   ruby: {
     skip: sticky(String.raw`#.*|(?<=^|\n)=begin[^]*?\n=end|${REGEX_LITERAL}`),
     concatenation: '+',
@@ -96,7 +127,10 @@ export const LANGUAGES: Readonly<Record<string, Language | undefined>> = {
   java: {
     skip: sticky(`${C_COMMENT}|${CHARACTER}`),
     concatenation: '+',
-    strings: [{ open: /"""[ \t]*\r?\n/y, close: () => '"""', escapes: 'c', multiline: true }, quoted('"', 'c')],
+    strings: [
+      { open: /"""[ \t]*\r?\n/y, close: () => '"""', escapes: 'c', multiline: true },
+      quoted('"', 'c'),
+    ],
   },
   go: {
     skip: sticky(`${C_COMMENT}|${CHARACTER}`),
@@ -107,7 +141,13 @@ export const LANGUAGES: Readonly<Record<string, Language | undefined>> = {
     skip: sticky(`${C_COMMENT}|${CHARACTER}`),
     concatenation: '+',
     strings: [
-      { open: /\$("{3,})/y, close: (tag) => tag, escapes: 'raw', multiline: true, interpolation: /\{/y },
+      {
+        open: /\$("{3,})/y,
+        close: (tag) => tag,
+        escapes: 'raw',
+        multiline: true,
+        interpolation: /\{/y,
+      },
       { open: /("{3,})/y, close: (tag) => tag, escapes: 'raw', multiline: true },
       quoted('"', 'doubled', { multiline: true, ...BRACES }, String.raw`(?:\$@|@\$)`),
       quoted('"', 'doubled', { multiline: true }, '@'),

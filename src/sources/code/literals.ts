@@ -53,7 +53,7 @@ function readBody(
   const closer = new RegExp(style.close(tag), 'y');
   const parts: Part[] = [];
   let run = '';
-  for (let index = start + open.length; index < text.length; ) {
+  for (let index = start + open.length; index < text.length;) {
     const escape = escapeAt(text, index, style, language);
     if (escape) {
       run += escape.value;
@@ -61,14 +61,17 @@ function readBody(
       continue;
     }
     const close = matchAt(closer, text, index)?.[0];
-    if (close !== undefined) return { start, end: index + close.length, style, open, close, parts: [...parts, run] };
+    if (close !== undefined)
+      return { start, end: index + close.length, style, open, close, parts: [...parts, run] };
     if (text[index] === '\n' && !style.multiline) return undefined;
     const hole = matchAt(style.interpolation, text, index)?.[0];
     if (hole === undefined) {
       run += text.charAt(index++);
       continue;
     }
-    const end = hole.endsWith('{') ? afterBrackets(text, index + hole.length - 1) : index + hole.length;
+    const end = hole.endsWith('{')
+      ? afterBrackets(text, index + hole.length - 1)
+      : index + hole.length;
     parts.push(run, { source: text.slice(index, end), inside: style });
     [run, index] = ['', end];
   }
@@ -78,12 +81,20 @@ function readBody(
 const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t', '\n': '', '\r\n': '' };
 const C_ESCAPE = /\\(?:u\{([\da-f]{1,5})\}|u([\da-f]{4})|x([\da-f]{2})|(\r\n|[^]))/iy;
 
-function escapeAt(text: string, index: number, style: StringStyle, language: Language): { value: string; length: number } | undefined {
+function escapeAt(
+  text: string,
+  index: number,
+  style: StringStyle,
+  language: Language,
+): { value: string; length: number } | undefined {
   const [first = '', second = ''] = [text[index], text[index + 1]];
-  const doubles = (style.escapes === 'doubled' && first === style.quote) || (style.doubledBraces && '{}'.includes(first));
+  const doubles =
+    (style.escapes === 'doubled' && first === style.quote) ||
+    (style.doubledBraces && '{}'.includes(first));
   if (doubles && second === first) return { value: first, length: 2 };
   if (first !== '\\') return undefined;
-  if (style.escapes === 'quote') return second === '\\' || second === style.quote ? { value: second, length: 2 } : undefined;
+  if (style.escapes === 'quote')
+    return second === '\\' || second === style.quote ? { value: second, length: 2 } : undefined;
   const found = style.escapes === 'c' ? matchAt(C_ESCAPE, text, index) : null;
   if (!found) return undefined;
   const [whole, braced, unicode, byte, other = ''] = found;
@@ -117,7 +128,9 @@ export function escapeFor(style: StringStyle, text: string): string {
   // Between triple quotes, one quote needs no backslash.
   if (quote && style.close('').length === 1) escaped = escaped.replaceAll(quote, `\\${quote}`);
   if (interpolation && !style.doubledBraces) {
-    escaped = escaped.replace(new RegExp(interpolation.source, 'g'), (opener) => (opener === '{' ? opener : `\\${opener}`));
+    escaped = escaped.replace(new RegExp(interpolation.source, 'g'), (opener) =>
+      opener === '{' ? opener : `\\${opener}`,
+    );
   }
   return style.multiline ? escaped : escaped.replace(/\r?\n/g, '\\n');
 }

@@ -1,13 +1,17 @@
 import { NULL, NUMBER_PATTERN, textValue, type Value } from '../../sql/values';
 import { looksLikeMoreSql, msFrom, type LogFormat } from './log-format';
 
-const PARAMETER = /[@$]?(\w+)=(?:NULL|'(.*?)')((?: \([^()]*\))*)(?:, (?=[@$]?\w+=(?:NULL|'|\{))|$)/gs;
+const PARAMETER =
+  /[@$]?(\w+)=(?:NULL|'(.*?)')((?: \([^()]*\))*)(?:, (?=[@$]?\w+=(?:NULL|'|\{))|$)/gs;
 
 export const efCore: LogFormat = {
   start: /\bExecut(?:ed|ing) DbCommand (?:\([\d,]+ms\) )?\[Parameters=\[/,
   continues: looksLikeMoreSql,
   read(entry) {
-    const [, ms, list = '', body = ''] = /^\w+ DbCommand (?:\(([\d,]+)ms\) )?\[Parameters=\[(.*?)\], CommandType=[^\n\]]*\](.*)$/s.exec(entry) ?? [];
+    const [, ms, list = '', body = ''] =
+      /^\w+ DbCommand (?:\(([\d,]+)ms\) )?\[Parameters=\[(.*?)\], CommandType=[^\n\]]*\](.*)$/s.exec(
+        entry,
+      ) ?? [];
     const values = new Map<string, Value>();
     for (const [, name = '', text, facets = ''] of list.matchAll(PARAMETER)) {
       const value = text === undefined ? NULL : readValue(text, facets);
@@ -24,5 +28,7 @@ function readValue(text: string, facets: string): Value | undefined {
   if (text === '?' || text.endsWith('...')) return undefined;
   if (facets.includes('Size =')) return textValue(text);
   if (text === 'True' || text === 'False') return { kind: 'boolean', text: text.toLowerCase() };
-  return NUMBER_PATTERN.test(text) && !/^0\d/.test(text) ? { kind: 'number', text } : textValue(text);
+  return NUMBER_PATTERN.test(text) && !/^0\d/.test(text)
+    ? { kind: 'number', text }
+    : textValue(text);
 }

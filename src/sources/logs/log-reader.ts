@@ -45,7 +45,8 @@ export class LogReader {
   /** How many entries were seen, and how many of those were too long to read. */
   entries = 0;
   tooLong = 0;
-  private open: { format: LogFormat; lines: string[]; length: number; firstLine: number } | undefined;
+  private open:
+    { format: LogFormat; lines: string[]; length: number; firstLine: number } | undefined;
   private lineNumber = 0;
 
   constructor(private readonly onEntry: (entry: LogEntry) => void) {}
@@ -75,14 +76,20 @@ export class LogReader {
     this.entries++;
     if (open.length > MAX_STATEMENT_LENGTH) return void this.tooLong++;
     const query = open.format.read(open.lines.join('\n'));
-    if (query?.sql) this.onEntry({ ...query, firstLine: open.firstLine, lastLine: this.lineNumber - 1 });
+    if (query?.sql)
+      this.onEntry({ ...query, firstLine: open.firstLine, lastLine: this.lineNumber - 1 });
   }
 
   private begin(line: string): void {
     for (const format of FORMATS) {
       const at = line.search(format.start);
       if (at < 0) continue;
-      this.open = { format, lines: [line.slice(at)], length: line.length, firstLine: this.lineNumber };
+      this.open = {
+        format,
+        lines: [line.slice(at)],
+        length: line.length,
+        firstLine: this.lineNumber,
+      };
       return;
     }
   }

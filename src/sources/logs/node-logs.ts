@@ -19,7 +19,11 @@ export const typeorm: LogFormat = {
   read(entry) {
     const [statement = ''] = entry.replace(/^[^:]+: +/, '').split(/\n.*execution time: /, 1);
     const [sql = '', values] = statement.split(/ -- PARAMETERS: (?=[[{].*$)/);
-    return { sql: sql.trim(), params: paramsFromJson(values), ms: msFrom(/execution time: +(\d+)/.exec(entry)?.[1]) };
+    return {
+      sql: sql.trim(),
+      params: paramsFromJson(values),
+      ms: msFrom(/execution time: +(\d+)/.exec(entry)?.[1]),
+    };
   },
 };
 
@@ -27,9 +31,11 @@ export const sequelize: LogFormat = {
   start: /\bExecut(?:ing|ed) \([\w-]+\): /,
   continues: looksLikeMoreSql,
   read(entry) {
-    const [, statement = '', ms] = /^[^:]+: (.*?)(?: Elapsed time: (\d+)ms)?\s*$/s.exec(entry) ?? [];
+    const [, statement = '', ms] =
+      /^[^:]+: (.*?)(?: Elapsed time: (\d+)ms)?\s*$/s.exec(entry) ?? [];
     // With logQueryParameters, the values follow the semicolon.
-    const [, sql = statement, values] = /^(.*?\$\d.*?);+ ((?:["{\d-]|null|true|false).*)$/s.exec(statement) ?? [];
+    const [, sql = statement, values] =
+      /^(.*?\$\d.*?);+ ((?:["{\d-]|null|true|false).*)$/s.exec(statement) ?? [];
     const json = values?.startsWith('{') ? values : values && `[${values}]`;
     return { sql: sql.replace(/;$/, ''), params: paramsFromJson(json), ms: msFrom(ms) };
   },

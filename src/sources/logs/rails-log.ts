@@ -6,10 +6,16 @@ const PAIR = new RegExp(String.raw`\[(?:${STRING}|nil), (${STRING}|\[FILTERED\]|
 
 export const rails: LogFormat = {
   start: /\(\d+\.\dms\)\s+(?=SELECT|WITH|select|with|\/\*)/,
-  continues: (line) => looksLikeMoreSql(line) && !/\(\d+\.\dms\)|^\s+(Render|Parameters|Completed)/.test(line),
+  continues: (line) =>
+    looksLikeMoreSql(line) && !/\(\d+\.\dms\)|^\s+(Render|Parameters|Completed)/.test(line),
   read(entry) {
-    const [, ms, sql = '', pairs = ''] = /^\(([\d.]+)ms\)\s+(.*?)(?:\s{2}\[(\[(?:"|nil).*\])\])?\s*$/s.exec(entry) ?? [];
-    return { sql, params: [...pairs.matchAll(PAIR)].map(([, text = '']) => readInspected(text)), ms: msFrom(ms) };
+    const [, ms, sql = '', pairs = ''] =
+      /^\(([\d.]+)ms\)\s+(.*?)(?:\s{2}\[(\[(?:"|nil).*\])\])?\s*$/s.exec(entry) ?? [];
+    return {
+      sql,
+      params: [...pairs.matchAll(PAIR)].map(([, text = '']) => readInspected(text)),
+      ms: msFrom(ms),
+    };
   },
 };
 
@@ -17,5 +23,7 @@ function readInspected(text: string): Value | undefined {
   if (/\[FILTERED\]|bytes of binary data>/.test(text)) return undefined;
   if (text === 'nil') return parseTypedValue('null');
   // Ruby's escapes are JSON's, but for the # that would start an interpolation.
-  return /^("|-?\d[\d.e]*$|true$|false$)/.test(text) ? parseTypedValue(text.replaceAll('\\#', '#')) : undefined;
+  return /^("|-?\d[\d.e]*$|true$|false$)/.test(text)
+    ? parseTypedValue(text.replaceAll('\\#', '#'))
+    : undefined;
 }

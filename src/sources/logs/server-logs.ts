@@ -5,8 +5,11 @@ const SLOW_LOG_NOISE = /^(#|SET (\w+=[\d.]+,?)+;|use \S+;)/;
 
 export const mysqlSlowLog: LogFormat = {
   start: /^# Query_time: /,
-  // After a restart the server writes a banner of three lines.
-  continues: (line) => !/^(# (Time|User@Host|Query_time):|\S+, Version: .*started with:$)/.test(line),
+  continues(line, entry) {
+    const last = entry.at(-1) ?? '';
+    const isComplete = last.endsWith(';') && !SLOW_LOG_NOISE.test(last);
+    return !isComplete && !/^# (Time|User@Host|Query_time):/.test(line);
+  },
   read(entry) {
     const lines = entry.split('\n');
     const first = lines.findIndex((line) => line.trim() !== '' && !SLOW_LOG_NOISE.test(line));
@@ -22,7 +25,9 @@ const PARAMETER = /\$(\d+) = (?:NULL|'((?:[^']|'')*)')/g;
 
 function readPostgresMessage(message: string, detail: string | undefined): LoggedQuery | undefined {
   const [, ms, sql] = MESSAGE.exec(message) ?? [];
-  return sql === undefined ? undefined : { sql: sql.trim().replace(/;$/, ''), params: readParameters(detail ?? ''), ms: msFrom(ms) };
+  return sql === undefined
+    ? undefined
+    : { sql: sql.trim().replace(/;$/, ''), params: readParameters(detail ?? ''), ms: msFrom(ms) };
 }
 
 function readParameters(detail: string): Params {
@@ -41,11 +46,21 @@ const LATE_DURATION = /LOG:\s+duration: ([\d.]+) ms$/m;
 export const postgresLog: LogFormat = {
   start: /LOG:\s+(?:00000: )?(?:duration: [\d.]+ ms\s+)?(?:statement|execute [^:]*): /,
   continues: (line, [first = '']) =>
-    line.startsWith('\t') || DETAIL.test(line) || (!first.includes('duration:') && LATE_DURATION.test(line)),
+    line.startsWith('\t') ||
+    DETAIL.test(line) ||
+    (!first.includes('duration:') && LATE_DURATION.test(line)),
   read(entry) {
-    const [message = '', ...records] = entry.replace(/^LOG:\s+(00000: )?/, '').split(/\n(?!\t)/).map((each) => each.replaceAll('\n\t', '\n'));
-    const query = readPostgresMessage(message, records.find((each) => DETAIL.test(each)));
-    return query && { ...query, ms: query.ms ?? msFrom(LATE_DURATION.exec(records.join('\n'))?.[1]) };
+    const [message = '', ...records] = entry
+      .replace(/^LOG:\s+(00000: )?/, '')
+      .split(/\n(?!\t)/)
+      .map((each) => each.replaceAll('\n\t', '\n'));
+    const query = readPostgresMessage(
+      message,
+      records.find((each) => DETAIL.test(each)),
+    );
+    return (
+      query && { ...query, ms: query.ms ?? msFrom(LATE_DURATION.exec(records.join('\n'))?.[1]) }
+    );
   },
 };
 
@@ -53,7 +68,8 @@ export const postgresCsvLog: LogFormat = {
   start: /,LOG,00000,"(?:duration|statement|execute)/,
   continues: (_line, entry) => entry.join('').split('"').length % 2 === 0,
   read(entry) {
-    const [, message = '', detail] = /^,LOG,00000,"((?:[^"]|"")*)",(?:"((?:[^"]|"")*)")?/.exec(entry) ?? [];
+    const [, message = '', detail] =
+      /^,LOG,00000,"((?:[^"]|"")*)",(?:"((?:[^"]|"")*)")?/.exec(entry) ?? [];
     return readPostgresMessage(message.replaceAll('""', '"'), detail?.replaceAll('""', '"'));
   },
 };

@@ -1,0 +1,26 @@
+import * as vscode from 'vscode';
+import { applySuggestion } from './apply';
+import type { FromWebview } from './messages';
+import { buildIndex, showAsCode } from './optimize';
+import type { Panel } from './panels';
+import type { Services } from './services';
+import { optimizeSlowPage } from './slow-pages';
+
+/** What a button in a webview asks for. The SQL that runs comes from our own copy of the view. */
+export async function handleMessage(
+  services: Services,
+  message: FromWebview,
+  panel: Panel,
+): Promise<void> {
+  const { view } = panel;
+  if (message.type === 'copy') {
+    await vscode.env.clipboard.writeText(message.text);
+    vscode.window.setStatusBarMessage('Copied', 2000);
+  } else if (view.kind === 'report') {
+    if (message.type === 'apply') await applySuggestion(view, message.suggestion);
+    if (message.type === 'as-code') await showAsCode(view, message.suggestion);
+    if (message.type === 'build-index') await buildIndex(services, view, panel);
+  } else if (view.kind === 'scan') {
+    if (message.type === 'optimize') await optimizeSlowPage(services, view, message.query);
+  }
+}
