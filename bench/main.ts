@@ -2,9 +2,10 @@ import { activation } from './activation';
 import { differential } from './differential';
 import type { Benchmark } from './harness';
 import { pagination } from './pagination';
+import { plans } from './plans';
 import { scan } from './scan';
 
-const BENCHMARKS: Record<string, Benchmark> = { activation, pagination, scan, differential };
+const BENCHMARKS: Record<string, Benchmark> = { activation, pagination, scan, plans, differential };
 
 /** Runs the benchmarks named on the command line, or all of them. A missed target exits 1. */
 async function main(names: string[]): Promise<void> {

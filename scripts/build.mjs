@@ -47,10 +47,10 @@ await Promise.all([
     outdir: 'dist',
   }),
   build({
-    entryPoints: ['webview/main.tsx'],
+    entryPoints: ['webview/main.tsx', 'webview/standalone.css'],
     bundle: true,
     minify: true,
-    target: 'chrome120',
+    target: 'chrome123',
     loader: { '.ttf': 'dataurl' },
     logLevel: 'warning',
     outdir: 'dist/webview',

@@ -1,3 +1,4 @@
+import { useEffect, useState } from 'preact/hooks';
 import {
   VIEW_STATE_FORMAT,
   type FromWebview,
@@ -8,23 +9,49 @@ import {
 
 interface Api {
   postMessage(message: FromWebview): void;
+  getState(): ViewState | undefined;
   setState(state: ViewState): void;
 }
 
-declare function acquireVsCodeApi(): Api;
+declare const acquireVsCodeApi: (() => Api) | undefined;
 
-const api = acquireVsCodeApi();
+const api = typeof acquireVsCodeApi === 'function' ? acquireVsCodeApi() : undefined;
+
+/** False in an exported page, which has no editor to ask for anything. */
+export const inEditor = api !== undefined;
+
+let current: View | undefined;
+let choices = api?.getState()?.choices ?? {};
 
 export function send(message: FromWebview): void {
-  api.postMessage(message);
+  if (api) api.postMessage(message);
+  else if (message.type === 'copy') void navigator.clipboard.writeText(message.text);
+}
+
+function save(): void {
+  if (current) api?.setState({ formatVersion: VIEW_STATE_FORMAT, view: current, choices });
 }
 
 /** Calls `show` with the view to draw, now and whenever it changes. */
 export function receiveViews(show: (view: View) => void): void {
+  if (!api) return show(JSON.parse(document.getElementById('view')?.textContent ?? '') as View);
   window.addEventListener('message', ({ data }: MessageEvent<ToWebview>) => {
     if (data.type !== 'show') return;
-    api.setState({ formatVersion: VIEW_STATE_FORMAT, view: data.view });
-    show(data.view);
+    show((current = data.view));
+    save();
   });
   send({ type: 'ready' });
+}
+
+/** State that is back when the tab is shown again, or the window is reloaded. */
+export function useChoice<T>(name: string, initial: T): [T, (value: T) => void] {
+  const [value, setValue] = useState((choices[name] as T | undefined) ?? initial);
+  useEffect(() => {
+    if ((choices[name] ?? initial) === value) return;
+    choices = { ...choices, [name]: value };
+    // Saving copies the whole view, which is too much for each press of an arrow key.
+    const timer = setTimeout(save, 150);
+    return () => clearTimeout(timer);
+  }, [value]);
+  return [value, setValue];
 }

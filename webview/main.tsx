@@ -3,6 +3,7 @@ import './base.css';
 import { render, type VNode } from 'preact';
 import type { View } from '../src/vscode/messages';
 import { receiveViews } from './host';
+import { ComparisonPage } from './plan/comparison';
 import { PlanPage } from './plan/plan-page';
 import { ReportPage } from './report/report-page';
 import { ScanPage } from './scan/scan-page';
@@ -15,6 +16,8 @@ function pageFor(view: View): VNode {
       return <ReportPage view={view} />;
     case 'plan':
       return <PlanPage view={view} />;
+    case 'comparison':
+      return <ComparisonPage view={view} />;
     case 'scan':
       return <ScanPage view={view} />;
   }

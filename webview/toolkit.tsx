@@ -2,15 +2,21 @@
 import {
   provideVSCodeDesignSystem,
   vsCodeButton,
+  vsCodeDropdown,
+  vsCodeOption,
   vsCodePanels,
   vsCodePanelTab,
   vsCodePanelView,
   vsCodeTag,
+  vsCodeTextField,
 } from '@vscode/webview-ui-toolkit';
 import { h, type ComponentChildren, type VNode } from 'preact';
 
 provideVSCodeDesignSystem().register(
   vsCodeButton(),
+  vsCodeDropdown(),
+  vsCodeOption(),
+  vsCodeTextField(),
   vsCodePanels(),
   vsCodePanelTab(),
   vsCodePanelView(),
@@ -38,6 +44,71 @@ export function Button({ onClick, primary, title, children }: ButtonProps): VNod
     { appearance: primary ? 'primary' : 'secondary', onClick, title },
     children,
   );
+}
+
+export function IconButton({
+  icon,
+  label,
+  onClick,
+}: {
+  icon: string;
+  label: string;
+  onClick: () => void;
+}): VNode {
+  return element(
+    'button',
+    { appearance: 'icon', 'aria-label': label, title: label, onClick },
+    <Icon name={icon} />,
+  );
+}
+
+function valueOf({ currentTarget }: Event): string {
+  return (currentTarget as HTMLInputElement).value;
+}
+
+interface DropdownProps<T extends string> {
+  readonly label: string;
+  readonly value: T;
+  readonly options: readonly (readonly [value: T, title: string])[];
+  readonly onChange: (value: T) => void;
+}
+
+export function Dropdown<T extends string>({
+  label,
+  value,
+  options,
+  onChange,
+}: DropdownProps<T>): VNode {
+  const items = options.map(([each, title]) =>
+    element('option', { key: each, value: each, selected: each === value }, title),
+  );
+  return (
+    <span class="labelled">
+      {label}
+      {element(
+        'dropdown',
+        { 'aria-label': label, value, onchange: (event: Event) => onChange(valueOf(event) as T) },
+        items,
+      )}
+    </span>
+  );
+}
+
+interface SearchFieldProps {
+  readonly label: string;
+  readonly value: string;
+  readonly onInput: (value: string) => void;
+  readonly onEnter: () => void;
+}
+
+export function SearchField({ label, value, onInput, onEnter }: SearchFieldProps): VNode {
+  return element('text-field', {
+    'aria-label': label,
+    placeholder: label,
+    value,
+    oninput: (event: Event) => onInput(valueOf(event)),
+    onkeydown: ({ key }: KeyboardEvent) => void (key === 'Enter' && onEnter()),
+  });
 }
 
 export function Tag({ children }: { readonly children: ComponentChildren }): VNode {

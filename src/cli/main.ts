@@ -4,10 +4,11 @@ import { hasCode, messageOf } from '../errors';
 import { addDemo } from './demo';
 import { addExplain } from './explain';
 import { addOptimize } from './optimize';
+import { addPlan } from './plan';
 import { addScan } from './scan';
 import { plain } from './terminal';
 
-const COMMANDS = [addOptimize, addScan, addExplain, addDemo];
+const COMMANDS = [addOptimize, addScan, addExplain, addPlan, addDemo];
 
 async function main(): Promise<void> {
   // The first Ctrl+C stops the query on the server. A second one ends us at once.

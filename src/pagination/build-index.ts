@@ -33,10 +33,14 @@ export async function buildIndexAndMeasure(
     );
   });
   const rewrite = after.suggestions.find(({ kind }) => kind === 'deferred-join');
-  const { ms, runs, overMs } = before.original;
+  const { ms, runs, overMs, rowsRead } = before.original;
   const built: Suggestion = {
     ...suggestion,
-    index: { ...present(suggestion.index), built: true, originalWithout: { ms, runs, overMs } },
+    index: {
+      ...present(suggestion.index),
+      built: true,
+      originalWithout: { ms, runs, overMs, rowsRead },
+    },
     verified: true,
     recommended: [after.original, rewrite ?? {}].some((each) => isFaster(each, before.original)),
     ms: after.original.ms,

@@ -111,5 +111,7 @@ export function describeBindings(
 ): string | undefined {
   if (kind === 'index' || bindings.join() === original.bindings.join()) return undefined;
   const names = bindings.map((key) => (typeof key === 'number' ? `your value ${key + 1}` : key));
-  return names.length === 0 ? 'It takes no values.' : `Bind, in this order: ${names.join(', ')}.`;
+  return names.length === 0
+    ? 'It takes no values.'
+    : `Its placeholders take, in order: ${names.join(', ')}.`;
 }

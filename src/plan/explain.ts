@@ -4,7 +4,7 @@ import { assertOnlyReads } from '../sql/read-only';
 import { readStatement } from '../sql/tree';
 import type { Params } from '../sql/values';
 import type { Plan } from './model';
-import { readPlan } from './read-plan';
+import { readPlan, type PlanSource } from './read-plan';
 
 export interface ExplainOptions extends Limits {
   readonly params?: Params;
@@ -12,16 +12,17 @@ export interface ExplainOptions extends Limits {
   readonly analyze?: boolean;
 }
 
+/** The plan as the server gives it, for `readPlan` and for saving. */
 export async function explain(
   database: Database,
   text: string,
   options: ExplainOptions = {},
-): Promise<Plan> {
+): Promise<PlanSource> {
   const statement = readStatement(text, database.dialect);
   assertOnlyReads(statement);
   return database.look(options, async (snapshot) => {
     const query = await BoundQuery.bind(statement, options.params ?? [], snapshot.catalog);
-    return query.locatingErrors((sql) => planOf(snapshot, sql, options.analyze ?? false));
+    return query.locatingErrors((sql) => sourceOf(snapshot, sql, options.analyze ?? false));
   });
 }
 
@@ -31,8 +32,18 @@ export async function planOf(
   analyze: boolean,
   timeoutMs?: number,
 ): Promise<Plan> {
+  return readPlan(await sourceOf(snapshot, sql, analyze, timeoutMs));
+}
+
+async function sourceOf(
+  snapshot: Snapshot,
+  sql: string,
+  analyze: boolean,
+  timeoutMs?: number,
+): Promise<PlanSource> {
   return {
-    ...readPlan(await snapshot.explain(sql, analyze, timeoutMs)),
+    text: await snapshot.explain(sql, analyze, timeoutMs),
     engine: snapshot.server.engine,
+    sql,
   };
 }

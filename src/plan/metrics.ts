@@ -82,7 +82,8 @@ export function estimatedResultRows(node: PlanNode): number | undefined {
   // MySQL and MariaDB give rows for tables alone: so many for each row of the tables before.
   const expected = (step: PlanNode): number => {
     const inputs = step.children.filter(({ role }) => !role).map(expected);
-    return step.estimatedRows ?? (inputs.length > 0 ? inputs.reduce((a, b) => a * b) : NaN);
+    if (step.estimatedRows !== undefined) return step.estimatedRows * (step.keptShare ?? 1);
+    return inputs.length > 0 ? inputs.reduce((a, b) => a * b) : NaN;
   };
   const rows = expected(node);
   return Number.isNaN(rows) ? undefined : Math.round(rows);

@@ -46,7 +46,10 @@ export interface StepFacts {
   /** Rows are per loop, as servers print them. */
   estimatedRows?: number;
   actualRows?: number;
+  /** What the filter dropped, on top of `actualRows`. */
   rowsRemoved?: number;
+  /** MySQL and MariaDB count a table's rows before its filter. This part of them passes it. */
+  keptShare?: number;
   loops?: number;
   /** Cost and buffers include the children's. */
   cost?: number;
@@ -83,6 +86,8 @@ export interface PlanNode extends StepFacts {
 export interface Reading {
   engine: Engine;
   root: Step;
+  /** The query, where it is known. */
+  sql?: string;
   planningMs?: number;
   executionMs?: number;
   /** What belongs to no step: settings, JIT, triggers. */
@@ -91,7 +96,15 @@ export interface Reading {
 
 export interface PlanFinding {
   code: string;
+  /** The evidence and then the next step. */
   message: string;
+  evidence: string;
+  nextStep: string;
+  /** A statement to read and copy. */
+  sql?: string;
+  nodeId: number;
+  /** Its part of the time, from 0 to 1. In a plan that was not run, its part of the cost or rows. */
+  share: number;
 }
 
 export interface Plan extends Omit<Reading, 'root'> {

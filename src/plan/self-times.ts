@@ -35,28 +35,43 @@ export function splitTime(root: Step): Map<Step, Timing> {
   }
 
   const readers = indexReaders(steps);
+  const isUnder = containment(steps);
   for (const owner of steps) {
     for (const plan of owner.children.filter((child) => shared.has(child))) {
+      // Two CTEs may share a name. Each is seen only below the step that defines it.
+      const isNear = (step: Step): boolean => isUnder(step, owner) && !isUnder(step, plan);
+      const named = readersOf(plan, readers);
+      const { total } = timing(plan);
       // The time was spent in the steps that read the result. Failing them, somewhere nearby.
-      let owed = takeFrom(readersOf(plan, owner, readers).map(timing), timing(plan).total);
+      let owed = takeFrom((named.length > 1 ? named.filter(isNear) : named).map(timing), total);
       owed = takeFrom([timing(owner)], owed);
-      if (owed > EPSILON) {
-        const own = new Set(flatten(plan));
-        owed = takeFrom(
-          flatten(owner)
-            .filter((step) => !own.has(step))
-            .map(timing),
-          owed,
-        );
-      }
-      const left = 1 - owed / timing(plan).total;
-      if (owed > EPSILON) flatten(plan).forEach((step) => scale(timing(step), left));
+      if (owed > Math.max(total / 100, ROUNDING_MS))
+        owed = takeFrom(flatten(owner).filter(isNear).map(timing), owed);
+      if (owed > EPSILON) flatten(plan).forEach((step) => scale(timing(step), 1 - owed / total));
     }
   }
   return timings;
 }
 
 const EPSILON = 1e-9;
+const ROUNDING_MS = 0.002;
+
+/** In depth-first order, a step's descendants follow it without a gap. */
+function containment(steps: readonly Step[]): (step: Step, ancestor: Step) => boolean {
+  const ranges = new Map<Step, { first: number; last: number }>();
+  for (let first = steps.length - 1; first >= 0; first--) {
+    const step = present(steps[first]);
+    const lastChild = step.children.at(-1);
+    ranges.set(step, { first, last: lastChild ? present(ranges.get(lastChild)).last : first });
+  }
+  return (step, ancestor) => {
+    const [{ first: at }, { first, last }] = [
+      present(ranges.get(step)),
+      present(ranges.get(ancestor)),
+    ];
+    return first <= at && at <= last;
+  };
+}
 
 function isReadElsewhere({ role, inclusiveMs, mayOmitChildren }: Step): boolean {
   return (role === 'cte' || role === 'once') && inclusiveMs !== undefined && !mayOmitChildren;
@@ -115,12 +130,7 @@ function indexReaders(steps: readonly Step[]): Map<string, Step[]> {
 
 const RESULT_NAME = /\$\d+|InitPlan \w+/g;
 
-function readersOf(plan: Step, owner: Step, readers: Map<string, Step[]>): Step[] {
-  const name = plan.subplanName ?? '';
-  const names = plan.role === 'cte' ? [name] : (name.match(RESULT_NAME) ?? []);
-  const found = new Set(names.flatMap((each) => readers.get(each) ?? []));
-  if (found.size <= 1) return [...found];
-  // Two CTEs may share a name. Each is seen only below the step that defines it.
-  const own = new Set(flatten(plan));
-  return flatten(owner).filter((step) => found.has(step) && !own.has(step));
+function readersOf({ role, subplanName = '' }: Step, readers: Map<string, Step[]>): Step[] {
+  const names = role === 'cte' ? [subplanName] : (subplanName.match(RESULT_NAME) ?? []);
+  return [...new Set(names.flatMap((name) => readers.get(name) ?? []))];
 }

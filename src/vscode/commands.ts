@@ -7,9 +7,17 @@ import {
   type ConnectionArgument,
 } from './connections/commands';
 import { tryDemo } from './demo';
-import { explainQuery } from './explain';
 import { turnOffHint } from './hints';
 import { optimizeClipboard, optimizePagination } from './optimize';
+import type { HistoryEntry } from './plans/history';
+import {
+  comparePlans,
+  explainQuery,
+  openPlanFile,
+  openPlanFromClipboard,
+  openPlanFromEditor,
+  openRecentPlan,
+} from './plans/open';
 import type { QueryRequest } from './query-jobs';
 import { pointerFrom } from './query-source';
 import type { Services } from './services';
@@ -28,6 +36,16 @@ export const COMMANDS: Record<string, Handler> = {
     explainQuery(services, await requestFrom(services, args), false),
   explainAnalyze: async (services, ...args) =>
     explainQuery(services, await requestFrom(services, args), true),
+  openPlanFile,
+  openPlanFromEditor,
+  openPlanFromClipboard,
+  openRecentPlan,
+  comparePlans: async (services, entry) =>
+    comparePlans(
+      services,
+      entry ? await services.planHistory.read(entry as HistoryEntry) : undefined,
+    ),
+  clearPlanHistory: ({ planHistory }) => planHistory.clear(),
   tryDemo,
   addConnection: ({ connections }, url) => addConnection(connections, url),
   editConnection: ({ connections }, row) => editConnection(connections, row as ConnectionArgument),

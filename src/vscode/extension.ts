@@ -8,6 +8,7 @@ import { cancelAllWork, reportingErrors } from './feedback';
 import { provideHints } from './hints';
 import { trackQueries } from './menu-context';
 import { Panels } from './panels';
+import { PlanHistory } from './plans/history';
 import { QueryJobs } from './query-jobs';
 import type { Services } from './services';
 import { handleMessage } from './webview-actions';
@@ -19,6 +20,7 @@ export function activate(context: vscode.ExtensionContext): void {
     context,
     connections,
     connectionsTree: new ConnectionsTree(connections),
+    planHistory: new PlanHistory(context),
     jobs: new QueryJobs(connections, context.workspaceState),
     panels: new Panels(
       context,
@@ -33,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): void {
     provideHints(connections),
     trackQueries(),
     vscode.window.registerTreeDataProvider('sqlassay.connections', services.connectionsTree),
+    vscode.window.registerTreeDataProvider('sqlassay.plans', services.planHistory),
     connections.onDidChange(() => services.connectionsTree.refresh()),
     vscode.workspace.onDidCloseTextDocument(({ uri, isUntitled, isClosed }) => {
       if (isUntitled && isClosed) void connections.release(uri);

@@ -1,7 +1,10 @@
 import * as vscode from 'vscode';
 import { MAX_WATCHED_LENGTH } from './query-source';
 
-/** Lets the right-click menu offer our commands in a program or a log only if it holds a query. */
+const PLAN_MARKS =
+  /\((cost=|actual )|Scan on |-> .* on |Node Type|query_block|select_type|"operation"|sqlassay-plan/;
+
+/** Lets the right-click menu offer our commands in a program or a log only if it holds a query or a plan. */
 export function trackQueries(): vscode.Disposable {
   let timer: NodeJS.Timeout | undefined;
   const update = (): void => {
@@ -15,6 +18,7 @@ export function trackQueries(): vscode.Disposable {
       'sqlassay.hasQuery',
       /\bselect\s[^;]{1,2000}?\bfrom\b/i.test(head),
     );
+    void vscode.commands.executeCommand('setContext', 'sqlassay.hasPlan', PLAN_MARKS.test(head));
   };
   const updateSoon = (): void => {
     clearTimeout(timer);

@@ -1,6 +1,7 @@
 import type { Report, SuggestionKind } from '../pagination/report';
 import type { Scan } from '../pagination/scan/tally';
 import type { Plan } from '../plan/model';
+import type { SavedPlan } from '../plan/saved-plan';
 import type { WriteBack } from '../sources/code/write-back';
 import type { Value } from '../sql/values';
 
@@ -30,7 +31,20 @@ export interface PlanView {
   readonly kind: 'plan';
   readonly title: string;
   readonly plan: Plan;
-  readonly sql?: string;
+  /** Absent in an exported page. */
+  readonly source?: SavedPlan;
+  /** For the plan of a live query: what it takes to optimize that query. */
+  readonly live?: {
+    readonly connectionId: string;
+    readonly sql: string;
+    readonly values: ReportView['values'];
+  };
+}
+
+export interface ComparisonView {
+  readonly kind: 'comparison';
+  readonly before: Pick<PlanView, 'title' | 'plan'>;
+  readonly after: Pick<PlanView, 'title' | 'plan'>;
 }
 
 export interface ScanView {
@@ -40,7 +54,7 @@ export interface ScanView {
   readonly scan: Scan;
 }
 
-export type View = ReportView | PlanView | ScanView;
+export type View = ReportView | PlanView | ComparisonView | ScanView;
 
 export const VIEW_STATE_FORMAT = 1;
 
@@ -48,6 +62,8 @@ export const VIEW_STATE_FORMAT = 1;
 export interface ViewState {
   readonly formatVersion: typeof VIEW_STATE_FORMAT;
   readonly view: View;
+  /** The tab, the selection and the like, by name. */
+  readonly choices?: Readonly<Record<string, unknown>>;
 }
 
 export type ToWebview = { readonly type: 'show'; readonly view: View };
@@ -56,5 +72,6 @@ export type FromWebview =
   | { readonly type: 'ready' }
   | { readonly type: 'copy'; readonly text: string }
   | { readonly type: 'apply' | 'as-code'; readonly suggestion: number }
-  | { readonly type: 'build-index' }
+  | { readonly type: 'build-index' | 'optimize-plan' | 'compare' | 'save' | 'export-html' }
+  | { readonly type: 'export-svg'; readonly svg: string }
   | { readonly type: 'optimize'; readonly query: number };

@@ -10,6 +10,13 @@ import {
 
 const PANEL_TYPE = 'sqlassay.panel';
 
+const TITLES: Record<View['kind'], string> = {
+  report: 'Pagination Report',
+  scan: 'Slow Pages',
+  plan: 'Plan',
+  comparison: 'Plans Compared',
+};
+
 /** A webview that is showing a view. */
 export interface Panel {
   readonly view: View;
@@ -32,7 +39,7 @@ export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> 
     const reusable = this.column !== editorColumn ? this.column : undefined;
     const column = reusable ?? (editorColumn ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active);
     this.attach(
-      vscode.window.createWebviewPanel(PANEL_TYPE, titleOf(view), column, {
+      vscode.window.createWebviewPanel(PANEL_TYPE, TITLES[view.kind], column, {
         enableFindWidget: true,
       }),
       view,
@@ -71,12 +78,6 @@ export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> 
       for (const listener of listeners) listener.dispose();
     });
   }
-}
-
-function titleOf(view: View): string {
-  return view.kind === 'plan'
-    ? view.title
-    : { report: 'Pagination Report', scan: 'Slow Pages' }[view.kind];
 }
 
 /** The page holds nothing of the user's. All content arrives as data, and is built as nodes. */

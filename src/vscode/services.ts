@@ -2,6 +2,7 @@ import type * as vscode from 'vscode';
 import type { Connections } from './connections/connections';
 import type { ConnectionsTree } from './connections/tree';
 import type { Panels } from './panels';
+import type { PlanHistory } from './plans/history';
 import type { QueryJobs } from './query-jobs';
 
 /** What lives as long as the extension, and that commands are given. */
@@ -11,4 +12,5 @@ export interface Services {
   readonly connectionsTree: ConnectionsTree;
   readonly jobs: QueryJobs;
   readonly panels: Panels;
+  readonly planHistory: PlanHistory;
 }

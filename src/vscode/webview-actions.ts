@@ -3,6 +3,7 @@ import { applySuggestion } from './apply';
 import type { FromWebview } from './messages';
 import { buildIndex, showAsCode } from './optimize';
 import type { Panel } from './panels';
+import { handlePlanMessage } from './plans/actions';
 import type { Services } from './services';
 import { optimizeSlowPage } from './slow-pages';
 
@@ -20,6 +21,8 @@ export async function handleMessage(
     if (message.type === 'apply') await applySuggestion(view, message.suggestion);
     if (message.type === 'as-code') await showAsCode(view, message.suggestion);
     if (message.type === 'build-index') await buildIndex(services, view, panel);
+  } else if (view.kind === 'plan') {
+    await handlePlanMessage(services, message, view);
   } else if (view.kind === 'scan') {
     if (message.type === 'optimize') await optimizeSlowPage(services, view, message.query);
   }

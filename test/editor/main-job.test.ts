@@ -141,7 +141,7 @@ test('a refusal says why, shows markup as text, and is back after a reload', asy
   await code.command('SQL Assay: Optimize Pagination');
   expect(await code.verdict()).toContain('GROUP BY');
   await code.webview.getByText('What would make a rewrite possible').waitFor();
-  expect(await code.webview.locator('pre').innerText()).toContain('<img src=x>');
+  expect(await code.webview.locator('pre').first().innerText()).toContain('<img src=x>');
   expect(await code.webview.locator('img').count()).toBe(0);
   await code.screenshots('refusal');
   await code.reload();

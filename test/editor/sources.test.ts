@@ -65,7 +65,7 @@ test("a log's values are bound, and only the masked one is asked for", async () 
   await code.rightClick(code.line('ORDER'), 'Optimize Pagination');
   await code.pick(/^MariaDB/);
   await code.answer('Value for @p (1 of 1)', '500');
-  await code.webview.getByText(/at offsets 0, 20, 250 and 500/).waitFor();
+  await code.webview.getByText(/20, 250 and 500/).waitFor();
 });
 
 test('Find Slow Pages lists a log worst first, one click from Optimize', async () => {

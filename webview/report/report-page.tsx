@@ -1,12 +1,12 @@
 import './report.css';
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { ENGINE_NAMES } from '../../src/db/link';
 import { KIND_NAMES, type Report } from '../../src/pagination/report';
 import { describeTotal } from '../../src/pagination/verdict';
 import { capitalize } from '../../src/text/format';
 import type { ReportView } from '../../src/vscode/messages';
 import { CopyableSql } from '../copyable';
+import { useChoice } from '../host';
 import { Sentences } from '../sentences';
 import { Icon, Tabs } from '../toolkit';
 import { DepthChart } from './depth-chart';
@@ -56,7 +56,7 @@ function Refused({ report }: { readonly report: Report }): VNode {
 function Evidence({ view }: { readonly view: ReportView }): VNode {
   const { suggestions, findings, depths } = view.report;
   const best = suggestions.find(({ recommended }) => recommended) ?? suggestions[0];
-  const [active, setActive] = useState<string>(best?.kind ?? '');
+  const [active, setActive] = useChoice<string>('suggestion', best?.kind ?? '');
   const tabs = suggestions.map((suggestion, index) => ({
     id: suggestion.kind,
     title: capitalize(KIND_NAMES[suggestion.kind]),

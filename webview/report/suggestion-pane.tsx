@@ -6,7 +6,7 @@ import { capitalize } from '../../src/text/format';
 import type { ReportView } from '../../src/vscode/messages';
 import { CopyableSql, CopyButton } from '../copyable';
 import { send } from '../host';
-import { PlanTree } from '../plan/plan-tree';
+import { Comparison } from '../plan/comparison';
 import { Sentences } from '../sentences';
 import { Button, Tag } from '../toolkit';
 import { SqlDiff } from './sql-diff';
@@ -66,16 +66,7 @@ export function SuggestionPane({
       {original.plan && suggestion.plan && (
         <>
           <h2>Plans</h2>
-          <div class="pair">
-            <section>
-              <h3>Before</h3>
-              <PlanTree plan={original.plan} label="Plan before" />
-            </section>
-            <section>
-              <h3>After</h3>
-              <PlanTree plan={suggestion.plan} label="Plan after" />
-            </section>
-          </div>
+          <Comparison before={original.plan} after={suggestion.plan} />
         </>
       )}
     </>

@@ -10,7 +10,7 @@ import {
 } from '../../pagination/verdict';
 import { capitalize, formatCount, formatMs } from '../../text/format';
 import { bullets, indent, plain, style, table, wrap } from '../terminal';
-import { planLines } from './plan';
+import { treeLines } from './plan';
 
 export function reportLines(report: Report): string[] {
   const { status, reason, remedy, server, original, suggestions, findings } = report;
@@ -29,10 +29,7 @@ export function reportLines(report: Report): string[] {
     ]),
     bullets(findings.map(({ message }) => message)),
     original.plan
-      ? [
-          style.bold('Original plan'),
-          ...planLines({ ...original.plan, findings: [] }).map((line) => indent(line)),
-        ]
+      ? [style.bold('Original plan'), ...treeLines(original.plan).map((line) => indent(line))]
       : [],
     ...suggestions.map((each) => suggestionLines(each, report)),
     total,
@@ -63,7 +60,7 @@ function suggestionLines(suggestion: Suggestion, { original }: Report): string[]
     sqlBlock(sql),
     ...(code ? ['', indent(plain(code.trimEnd()))] : []),
     ...(previous ? ['', '  -- The previous page', sqlBlock(previous.sql)] : []),
-    ...(plan ? ['', ...planLines({ ...plan, findings: [] }).map((line) => indent(line))] : []),
+    ...(plan ? ['', ...treeLines(plan).map((line) => indent(line))] : []),
   ];
 }
 

@@ -78,7 +78,7 @@ function stepsUnder(key: string, value: unknown): Step[] {
       properties: [...properties, ...step.properties],
     }));
   });
-  const joined = key === 'nested_loop' || key === 'duplicates_removal' ? join(steps) : steps;
+  const joined = key === 'nested_loop' || key === 'duplicates_removal' ? joinTables(steps) : steps;
   return key === 'duplicates_removal' ? [{ ...readWrapper(key, {}), children: joined }] : joined;
 }
 
@@ -90,7 +90,7 @@ function subqueryRole(item: JsonObject): Step['role'] {
     : 'once';
 }
 
-function join(steps: Step[]): Step[] {
+export function joinTables(steps: Step[]): Step[] {
   if (steps.length < 2) return steps;
   return [{ operation: 'Nested loop', kind: 'nested-loop', properties: [], children: steps }];
 }
@@ -128,7 +128,7 @@ function perLoop(total: unknown, loops: unknown): number | undefined {
   return rows === undefined ? undefined : rows / (numberOf(loops) || 1);
 }
 
-function readTable(table: JsonObject): Step {
+export function readTable(table: JsonObject): Step {
   const relation = stringOf(table.table_name);
   const children = childrenOf(table);
   const access = describeAccess(
@@ -140,11 +140,7 @@ function readTable(table: JsonObject): Step {
   const ownCost = costs
     ? sum([numberOf(costs.read_cost), numberOf(costs.eval_cost)])
     : numberOf(table.cost);
-  // These servers count rows before the filter, and give the share that passes it.
-  const passing = (rows: number | undefined, percent: unknown): number | undefined =>
-    rows === undefined ? undefined : (rows * Math.min(100, numberOf(percent) ?? 100)) / 100;
-  const read = numberOf(table.r_rows);
-  const actualRows = passing(read, table.r_filtered);
+  const percent = numberOf(table.r_filtered ?? table.filtered);
   const times = [table.r_table_time_ms, table.r_other_time_ms, table.r_total_time_ms].map(numberOf);
   return {
     ...access,
@@ -153,9 +149,9 @@ function readTable(table: JsonObject): Step {
     index: stringOf(table.key),
     detail: stringOf(table.index_condition ?? table.used_key_parts),
     filter: stringOf(table.attached_condition),
-    estimatedRows: passing(numberOf(table.rows ?? table.rows_examined_per_scan), table.filtered),
-    actualRows,
-    rowsRemoved: read === undefined ? undefined : read - (actualRows ?? 0),
+    estimatedRows: numberOf(table.rows ?? table.rows_examined_per_scan),
+    actualRows: numberOf(table.r_rows),
+    keptShare: percent === undefined || percent >= 100 ? undefined : percent / 100,
     loops: numberOf(table.r_loops),
     cost: ownCost === undefined ? undefined : ownCost + sum(children.map(costOf)),
     buffers: numberOf(objectsIn(table.r_engine_stats)[0]?.pages_accessed),

@@ -11,7 +11,7 @@ const KINDS: [RegExp, StepKind][] = [
   [/^Window/, 'window'],
   [/aggregate|^Group|^Count rows/i, 'aggregate'],
   [/^Remove duplicate/, 'distinct'],
-  [/^Limit/, 'limit'],
+  [/^(Limit|Offset)/, 'limit'],
   [/^Filter/, 'filter'],
   [/materialize|^Temporary table/i, 'materialize'],
   [/^Append/, 'append'],
@@ -38,8 +38,6 @@ export function describeOperation(text: string): Described {
     : (/^(.+?)(?:: | (?=\())(.*)$/s.exec(text) ?? []);
   const relation = unquote(access?.[2]);
   const kind = KINDS.find(([pattern]) => pattern.test(operation))?.[1] ?? 'other';
-  const subquery =
-    kind === 'query' ? (/dependent|uncacheable/.test(text) ? 'per-row' : 'once') : undefined;
   return {
     operation,
     kind: relation?.startsWith('<') ? 'result-scan' : kind,
@@ -47,8 +45,12 @@ export function describeOperation(text: string): Described {
     index: unquote(access?.[3]),
     detail: detail || undefined,
     filter: kind === 'filter' ? detail : undefined,
-    role: subquery,
+    role: kind === 'query' ? subqueryRoleOf(text) : undefined,
   };
+}
+
+export function subqueryRoleOf(heading: string): Step['role'] {
+  return /dependent|uncacheable/.test(heading) ? 'per-row' : 'once';
 }
 
 function unquote(name: string | undefined): string | undefined {

@@ -1,27 +1,54 @@
 import { present } from '../../errors';
 import { flatten, type Reading, type Step } from '../model';
+import { joinWrapped } from './join-wrapped';
 import { numberOf } from './json-values';
+import { cutOff, indentOf, MAX_PLAN_DEPTH, openBrackets, tooDeep, type Line } from './line';
 import { describeOperation, relateToChildren } from './mysql-operation';
+import { END } from './unwrap-paste';
 
-const NUMBER = '\\d+(?:\\.\\d+)?(?:e[+-]?\\d+)?';
-const ESTIMATE = new RegExp(`\\((?:cost=(?:(${NUMBER})\\.\\.)?(${NUMBER}) )?rows=(${NUMBER})\\)`);
-const ACTUAL = new RegExp(
-  `\\(actual time=(${NUMBER})\\.\\.(${NUMBER}) rows=(${NUMBER}) loops=(${NUMBER})\\)`,
-);
-const NEVER = '(never executed)';
+const NUMBER = '(\\d+(?:\\.\\d+)?(?:e[+-]?\\d+)?)';
+const FIGURES_START = /\((?:cost=|rows=|actual time=|never executed)/;
+// Matched with all white space taken out, so that it does not matter where a line was broken.
+const ESTIMATE = new RegExp(`\\((?:cost=(?:${NUMBER}\\.\\.)?${NUMBER})?(?:rows=${NUMBER})?\\)`);
+const ACTUAL = new RegExp(`\\(actualtime=${NUMBER}\\.\\.${NUMBER}rows=${NUMBER}loops=${NUMBER}\\)`);
+const ARROW = /^\s*->(?: |$)/;
+const KNOWN_STEP =
+  /^\s*-> (Rows fetched before|Zero (input )?rows|Stream results|Intersect |Except |<not executable)/;
+const NEEDS_INPUT = ['limit', 'filter', 'sort', 'hash', 'window', 'nested-loop', 'hash-join'];
+
+/** Where the plan starts, or -1. */
+export function findMysqlTree(lines: readonly Line[]): number {
+  return lines.findIndex(
+    ({ text }) =>
+      /^\s*-> \S/.test(text) &&
+      !/width=|^\s*-> (Seq|Index|Bitmap \w+|CTE) Scan/.test(text) &&
+      (FIGURES_START.test(text) ||
+        KNOWN_STEP.test(text) ||
+        describeOperation(text.trim().slice(3)).kind !== 'other'),
+  );
+}
 
 /** EXPLAIN FORMAT=TREE and EXPLAIN ANALYZE: a step on each line, behind an indented arrow. */
-export function readMysqlTree(lines: readonly string[]): Reading {
+export function readMysqlTree(all: readonly Line[]): Reading {
+  const end = all.findIndex(({ text }) => text === END);
+  const lines = joinWrapped(all.slice(0, end < 0 ? undefined : end), (text, before) => {
+    const isUnfinished =
+      openBrackets(before) > 0 || !before.trimEnd().endsWith(')') || /^\s*\(/.test(text);
+    return !ARROW.test(text) && ARROW.test(before) && isUnfinished;
+  });
   const roots: Step[] = [];
   const open: { indent: number; step: Step }[] = [];
-  for (const line of lines) {
-    const indent = line.indexOf('->');
-    if (indent < 0) continue;
-    const step = readLine(line.slice(indent + 2).trim());
+  let last: Line | undefined;
+  for (const line of lines.filter(({ text }) => ARROW.test(text))) {
+    const indent = indentOf(line.text);
+    const step = readLine((last = line));
     while ((open.at(-1)?.indent ?? -1) >= indent) open.pop();
     (open.at(-1)?.step.children ?? roots).push(step);
-    open.push({ indent, step });
+    if (open.push({ indent, step }) > MAX_PLAN_DEPTH) throw tooDeep(line);
   }
+  const lacksInput = ({ step }: (typeof open)[number]): boolean =>
+    NEEDS_INPUT.includes(step.kind) && step.children.length < (/join|loop/.test(step.kind) ? 2 : 1);
+  if (end < 0 && (open.some(lacksInput) || openBrackets(last?.text ?? '') > 0)) throw cutOff(last);
   return { engine: 'mysql', root: joinRoots(roots), properties: [] };
 }
 
@@ -35,11 +62,14 @@ export function joinRoots(roots: Step[]): Step {
   return root;
 }
 
-function readLine(line: string): Step {
-  const [estimate = '', startupCost, cost, estimatedRows] = ESTIMATE.exec(line) ?? [];
-  const [actual = '', firstRowMs, lastRowMs, actualRows, loopCount] = ACTUAL.exec(line) ?? [];
-  const description = line.replace(estimate, '').replace(actual, '').replace(NEVER, '').trim();
-  const loops = line.includes(NEVER) ? 0 : numberOf(loopCount);
+function readLine(line: Line): Step {
+  const text = line.text.trim().slice(2).trim();
+  const at = text.search(FIGURES_START);
+  const description = at < 0 ? text : text.slice(0, at).trim();
+  const figures = at < 0 ? '' : text.slice(at).replace(/\s/g, '');
+  const [, startupCost, cost, estimatedRows] = ESTIMATE.exec(figures) ?? [];
+  const [, firstRowMs, lastRowMs, actualRows, loopCount] = ACTUAL.exec(figures) ?? [];
+  const loops = figures.includes('(neverexecuted)') ? 0 : numberOf(loopCount);
   const properties: [string, string | undefined][] = [
     ['Operation', description],
     ['First row cost', startupCost],

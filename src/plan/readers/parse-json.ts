@@ -1,20 +1,73 @@
-const STRING_MEMBER = /^(\s*"[\w-]+": )"(.*)"(,?\s*)$/gm;
+import { messageOf } from '../../errors';
+import { cutOff, MAX_PLAN_DEPTH, tooDeep, unreadable, type Line } from './line';
+import { END } from './unwrap-paste';
 
-/**
- * MariaDB up to 10.11 copies a condition into its JSON unescaped, so that a quote or a backslash in
- * the query makes the plan invalid. It prints one member to a line, which is enough to mend that.
- */
-export function parsePlanJson(text: string): unknown {
+const PLAN_KEY =
+  /"(?:Plan|Node Type|query_block|query_plan|query_optimization|operation|Query Text|query)"\s*:/;
+
+/** The JSON plan in these lines, if there is one, without whatever stands before and after it. */
+export function findPlanJson(lines: readonly Line[]): unknown {
+  const keyAt = lines.findIndex(({ text }) => PLAN_KEY.test(text) && /^\s*["[{]/.test(text));
+  let first = keyAt;
+  // The key may be some lines into the document, after keys that we do not look for.
+  for (let index = keyAt; index >= 0 && /^\s*["[{}\]]/.test(lines[index]?.text ?? ''); index--) {
+    if (/^\s*[[{]/.test(lines[index]?.text ?? '')) first = index;
+  }
+  if (first < 0) return undefined;
+  if (!/^\s*[[{]/.test(lines[first]?.text ?? ''))
+    throw unreadable(lines[first], 'the start of the JSON is missing');
+  const end = lines.findIndex(({ text }, index) => index > first && text === END);
+  const body = lines.slice(first, end < 0 ? undefined : end);
+  // psql marks a line break inside a value with + or ↵.
+  const texts = body.map(({ text }) => (/[+↵]$/.test(text) ? text.slice(0, -1).trimEnd() : text));
   try {
-    return JSON.parse(text);
-  } catch {
-    return JSON.parse(text.replace(STRING_MEMBER, mendMember));
+    return parseDocument(texts.join('\n'), body);
+  } catch (error) {
+    for (const mended of [texts.map(mendMember).join('\n'), texts.join('')]) {
+      try {
+        return parseDocument(mended, body);
+      } catch {
+        // The first failure is the one whose line is right.
+      }
+    }
+    throw error;
   }
 }
 
-function mendMember(line: string, name: string, value: string, end: string): string {
+function parseDocument(text: string, lines: readonly Line[]): unknown {
+  const lineAt = (position: number): Line | undefined =>
+    lines[text.slice(0, position).split('\n').length - 1];
+  let depth = 0;
+  let inString = false;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (inString && character === '\\') index++;
+    else if (character === '"') inString = !inString;
+    else if (character === '\n') inString = false;
+    else if (!inString && (character === '{' || character === '[')) {
+      // A step takes an object and an array.
+      if (++depth > 2 * MAX_PLAN_DEPTH + 4) throw tooDeep(lineAt(index));
+    } else if (!inString && (character === '}' || character === ']') && --depth === 0) {
+      try {
+        return JSON.parse(text.slice(0, index + 1));
+      } catch (error) {
+        const position = /position (\d+)/.exec(messageOf(error))?.[1];
+        throw unreadable(lineAt(Number(position ?? 0)), 'the JSON is damaged');
+      }
+    }
+  }
+  throw cutOff(lineAt(text.trimEnd().length));
+}
+
+/**
+ * MariaDB 10.11 copies a condition into its JSON unescaped, so that a quote or a backslash in the
+ * query makes the plan invalid. It prints one member to a line, which is enough to mend that.
+ */
+function mendMember(line: string): string {
+  const [, name, value, end] = /^(\s*"[\w-]+": )"(.*)"(,?\s*)$/.exec(line) ?? [];
+  if (value === undefined || !/["\\\t]/.test(value)) return line;
   try {
-    JSON.parse(`{${name}"${value}"}`);
+    JSON.parse(`"${value}"`);
     return line;
   } catch {
     return `${name}${JSON.stringify(value)}${end}`;

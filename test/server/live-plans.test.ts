@@ -1,0 +1,67 @@
+import { expect, inject, test } from 'vitest';
+import { withDatabase } from '../../src/db/database';
+import { flatten, type Plan } from '../../src/plan/model';
+import { readPlan } from '../../src/plan/read-plan';
+import { casesFor } from '../support/cases';
+import { open } from '../support/databases';
+import { expectTimesToAddUp } from '../support/plan-checks';
+
+const urls = inject('urls');
+const queriesFor = (protocol: 'mysql' | 'postgres') =>
+  [...casesFor(protocol, 'cases.sql'), ...casesFor(protocol, 'shapes.sql')].filter(
+    ({ params, name }) => !params && name !== 'locking',
+  );
+
+/** The plan of one query in two of the server's formats. */
+function bothFormats(url: string, first: string, second: string): Promise<Plan[]> {
+  return withDatabase(open(url), (database) =>
+    database.look({}, async (snapshot) => {
+      const plans = [];
+      for (const sql of [first, second]) {
+        const { columns, rows } = await snapshot.query(sql);
+        const lines = columns.length > 1 ? [columns.map(({ name }) => name), ...rows] : rows;
+        plans.push(
+          readPlan({
+            text: lines.map((cells) => cells.map((cell) => cell ?? 'NULL').join('\t')).join('\n'),
+          }),
+        );
+      }
+      return plans;
+    }),
+  );
+}
+
+test.each(queriesFor('postgres'))("PostgreSQL's text and JSON agree on $name", async ({ sql }) => {
+  const plans = await bothFormats(
+    urls.postgres,
+    `EXPLAIN (ANALYZE, BUFFERS, VERBOSE) ${sql}`,
+    `EXPLAIN (FORMAT JSON) ${sql}`,
+  );
+  const [text, json] = plans.map(({ root }) =>
+    flatten(root).map((node) => [
+      node.kind,
+      node.relation,
+      node.index,
+      node.role,
+      node.estimatedRows,
+      node.cost,
+      node.children.length,
+    ]),
+  );
+  expect(text).toEqual(json);
+  expectTimesToAddUp(plans[0]);
+});
+
+test.each(queriesFor('mysql'))("MariaDB's table and JSON agree on $name", async ({ sql }) => {
+  const plans = await bothFormats(urls.mysql, `ANALYZE FORMAT=JSON ${sql}`, `EXPLAIN ${sql}`);
+  const [json, table] = plans.map(({ root }) =>
+    flatten(root)
+      .flatMap(({ relation, index, kind }) =>
+        relation && kind !== 'append' ? `${relation} ${index} ${kind}` : [],
+      )
+      .sort(),
+  );
+  expect(json).toEqual(table);
+  expect(plans[0].root.totalMs).toBeGreaterThan(0);
+  expectTimesToAddUp(plans[0]);
+});
