@@ -34,7 +34,7 @@ function ownShare(step: Step, measure: (step: Step) => number | undefined): numb
 }
 
 function round(value: number): number {
-  return Number(value.toPrecision(9));
+  return Number(value.toFixed(9));
 }
 
 /** The step that took most time or, in a plan that was not run, that is expected to cost most. */

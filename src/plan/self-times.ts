@@ -23,8 +23,14 @@ export function splitTime(root: Step): Map<Step, Timing> {
   const childrenMs = (step: Step): number =>
     sum(inlineChildren(step).map((each) => timing(each).total));
 
-  for (const step of steps.toReversed())
-    timings.set(step, firstGuess(step, childrenMs(step), step === root));
+  for (const step of steps.toReversed()) {
+    // A step with no time of its own lasts at least as long as the CTEs and InitPlans on it.
+    const held =
+      step.inclusiveMs === undefined
+        ? sum(step.children.map((each) => (shared.has(each) ? timing(each).total : 0)))
+        : 0;
+    timings.set(step, firstGuess(step, Math.max(held, childrenMs(step)), step === root));
+  }
 
   for (const step of steps) {
     const [own, below] = [timing(step), childrenMs(step)];
@@ -50,6 +56,10 @@ export function splitTime(root: Step): Map<Step, Timing> {
       if (owed > EPSILON) flatten(plan).forEach((step) => scale(timing(step), 1 - owed / total));
     }
   }
+  // Only figures that contradict each other leave anything over, and then every step gives a part.
+  const all = [...timings.values()];
+  const excess = sum(all.map(({ self }) => self)) - timing(root).total;
+  if (excess > timing(root).total / 1e6) takeFrom(all, excess);
   return timings;
 }
 

@@ -16,12 +16,9 @@ function countsIn(text: string): { steps: number } | { tables: number } {
   if (text.includes('Node Type')) return { steps: count(/Node Type/g) };
   if (text.includes('query_block')) return { tables: count(/"table": \{/g) };
   if (text.includes('"operation"')) return { steps: count(/"operation":/g) };
-  if (text.includes('select_type'))
-    return {
-      tables: count(
-        /\b(SIMPLE|PRIMARY|DERIVED|SUBQUERY|UNION|RESULT|MATERIALIZED)\s+(\||table:)? *(?!NULL|\d|PRIMARY|\|)[\w<]/g,
-      ),
-    };
+  if (text.includes('select_type')) {
+    return { tables: count(/^(\| *)?(\d+|NULL)( *\| |\t)[A-Z ]+(\| |\t)(?!NULL)|^ +table: /gm) };
+  }
   const arrows = count(/^[\s|│║"']*(EXPLAIN: )?->\s/gm);
   return { steps: /-> [A-Z]/.test(text) || /^\s*->/.test(text) ? arrows : arrows + 1 };
 }

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { costliestStep } from '../../src/plan/metrics';
 import { flatten } from '../../src/plan/model';
 import { readPlan } from '../../src/plan/read-plan';
 
@@ -28,6 +29,10 @@ test('the index for a wasteful scan has its equality column first', () => {
   expect(read('join-without-index.postgres.txt').findings[0].nextStep).toBe(
     'Try an index on imports (batch).',
   );
+});
+
+test("MariaDB's sorting time belongs to the sort, not to the table that feeds it", () => {
+  expect(costliestStep(read('spill.mariadb.txt').root)?.operation).toBe('Sort');
 });
 
 test('a wrong estimate is blamed on the lowest step that has it', () => {

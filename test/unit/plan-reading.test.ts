@@ -44,7 +44,7 @@ const JSON_PLAN = JSON.stringify(
 const each = (text: string, change: (line: string, index: number) => string) =>
   text.split('\n').map(change).join('\n');
 const hardWrap = (text: string, width: number) =>
-  each(text, (line) => line.match(new RegExp(`.{1,${width}}`, 'g'))!.join('\n'));
+  each(text, (line) => line.match(new RegExp(`.{1,${width}}`, 'g'))?.join('\n') ?? '');
 const wordWrap = (text: string, width: number) =>
   each(text, (line) =>
     line.replace(new RegExp(`(?=.{${width + 1}})(.{30,${width}}) `, 'g'), '$1\n'),

@@ -6,7 +6,9 @@ import { firstTableUnder, inputsOf, rowsInto, SMALL_TABLE, type Context, type Ru
 export const subqueryPerRow: Rule = (node, context) => {
   // Under a lateral join, a CTE or an InitPlan runs again for each row too.
   if (node.role !== 'per-row' && !(node.role && node.loops)) return undefined;
-  const measured = node.loops ?? inputsOf(node)[0]?.loops;
+  // A cache is asked more often than its subquery runs, and stops counting once it is switched off.
+  const measured =
+    node.kind === 'cache' ? inputsOf(node)[0]?.loops : (node.loops ?? inputsOf(node)[0]?.loops);
   const runs = measured ?? expectedRuns(node, context);
   if (runs <= SMALL_TABLE) return undefined;
   const table = firstTableUnder(node);

@@ -6,13 +6,13 @@ import type { Line } from './line';
  */
 export function joinWrapped(
   lines: readonly Line[],
-  continues: (text: string, before: string) => boolean,
+  continues: (line: Line, before: string) => boolean,
 ): Line[] {
   const groups: Line[][] = [];
   let before = '';
   for (const line of lines) {
     const group = groups.at(-1);
-    const isRest = group !== undefined && line.text.trim() !== '' && continues(line.text, before);
+    const isRest = group !== undefined && line.text.trim() !== '' && continues(line, before);
     if (isRest) group.push(line);
     else groups.push([line]);
     before = isRest ? before + line.text : line.text;

@@ -1,4 +1,4 @@
-import { sum, type Reading, type Step, type StepKind } from '../model';
+import { propertyOf, sum, type Reading, type Step, type StepKind } from '../model';
 import {
   isObject,
   numberOf,
@@ -115,8 +115,16 @@ function readWrapper(key: string, object: JsonObject): Step {
     cost: numberOf(costs?.query_cost ?? object.cost),
     ...(timedAlone ? { ownMs: ms } : { inclusiveMs: ms, mayOmitChildren: true }),
     properties: propertiesOf(object, (name) => holdsSteps(name, object[name])),
-    children: childrenOf(object),
+    children:
+      kind === 'sort' && ms !== undefined && !timedAlone
+        ? childrenOf(object).map(withoutOtherTime)
+        : childrenOf(object),
   };
+}
+
+/** A table's "other" time is whatever passed between two of its rows, which under a sort is the sorting. */
+function withoutOtherTime(table: Step): Step {
+  return { ...table, ownMs: numberOf(propertyOf(table, 'r_table_time_ms')) ?? table.ownMs };
 }
 
 function selectNumber(object: JsonObject): string | undefined {

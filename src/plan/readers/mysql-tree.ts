@@ -31,7 +31,7 @@ export function findMysqlTree(lines: readonly Line[]): number {
 /** EXPLAIN FORMAT=TREE and EXPLAIN ANALYZE: a step on each line, behind an indented arrow. */
 export function readMysqlTree(all: readonly Line[]): Reading {
   const end = all.findIndex(({ text }) => text === END);
-  const lines = joinWrapped(all.slice(0, end < 0 ? undefined : end), (text, before) => {
+  const lines = joinWrapped(all.slice(0, end < 0 ? undefined : end), ({ text }, before) => {
     const isUnfinished =
       openBrackets(before) > 0 || !before.trimEnd().endsWith(')') || /^\s*\(/.test(text);
     return !ARROW.test(text) && ARROW.test(before) && isUnfinished;

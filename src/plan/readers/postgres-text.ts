@@ -43,17 +43,23 @@ export function readPostgresText(all: readonly Line[]): Reading {
   const end = all.findIndex(({ text }) => text === END);
   const first = present(all[0]).text;
   const rootIndent = indentOf(first);
-  const lines = joinWrapped(all.slice(0, end < 0 ? undefined : end), (text, before) => {
+  const body = all.slice(0, end < 0 ? undefined : end);
+  const withFigures = body.slice(0, 8).some(({ text }) => hasFigures(text));
+  const lastStep = body.findLast(({ text }) => ARROW.test(text))?.number ?? 0;
+  const lines = joinWrapped(body, ({ text, number }, before) => {
     if (ARROW.test(text) || FOOTER.test(text.trim())) return false;
     if (/^\s*\((cost|actual|never)/.test(text) || /^\s*->\s*$/.test(before)) return true;
-    if (PROPERTY.test(text)) return false;
-    const isFooterOrAfter = FOOTER.test(before.trim()) && !before.includes('Settings');
+    if (PROPERTY.test(text) || (FOOTER.test(before.trim()) && !before.includes('Settings')))
+      return false;
+    if (openBrackets(before) > 0 || (withFigures && ARROW.test(before) && !hasFigures(before)))
+      return true;
+    // Taking a stray line for the end of the plan would drop the steps after it.
+    if (number < lastStep)
+      return indentOf(text) <= rootIndent + 1 && !hasFigures(text) && before !== '';
     return (
-      openBrackets(before) > 0 ||
-      (indentOf(text) === 0 &&
-        !isFooterOrAfter &&
-        (rootIndent > 0 || !/^[A-Z][\w ]*:|[#>] |^--/.test(text)) &&
-        before.length >= 40)
+      indentOf(text) === 0 &&
+      before.length >= 40 &&
+      (rootIndent > 0 || !/^[A-Z][\w ]*:|[#>] |^--/.test(text))
     );
   });
   const builder = new DocumentBuilder(rootIndent);

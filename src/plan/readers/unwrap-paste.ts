@@ -107,6 +107,11 @@ function withoutLast(text: string, characters: string): string | undefined {
 
 /** In psql's wrapped format, a dot ends a cut line and another starts its rest. */
 function joinPsqlWraps(lines: readonly Line[]): Line[] {
+  // A terminal can cut 0.1..9.5 between its dots, which alone proves nothing.
+  const isCut = (line: Line, index: number): boolean =>
+    /[.…]\n[.…]/.test(`${lines[index - 1]?.text.slice(-1)}\n${line.text.charAt(0)}`) &&
+    !/=[\d.]+\.\n\.\d/.test(`${lines[index - 1]?.text.slice(-20)}\n${line.text.slice(0, 2)}`);
+  if (!lines.some(isCut)) return [...lines];
   const joined: Line[] = [];
   for (const line of lines) {
     const last = joined.at(-1);
