@@ -3,9 +3,17 @@ import { differential } from './differential';
 import type { Benchmark } from './harness';
 import { pagination } from './pagination';
 import { plans } from './plans';
+import { replicas } from './replicas';
 import { scan } from './scan';
 
-const BENCHMARKS: Record<string, Benchmark> = { activation, pagination, scan, plans, differential };
+const BENCHMARKS: Record<string, Benchmark> = {
+  activation,
+  pagination,
+  scan,
+  plans,
+  replicas,
+  differential,
+};
 
 /** Runs the benchmarks named on the command line, or all of them. A missed target exits 1. */
 async function main(names: string[]): Promise<void> {

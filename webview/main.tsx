@@ -5,6 +5,7 @@ import type { View } from '../src/vscode/messages';
 import { receiveViews } from './host';
 import { ComparisonPage } from './plan/comparison';
 import { PlanPage } from './plan/plan-page';
+import { ReplicaPage } from './replica/replica-page';
 import { ReportPage } from './report/report-page';
 import { ScanPage } from './scan/scan-page';
 
@@ -18,6 +19,8 @@ function pageFor(view: View): VNode {
       return <PlanPage view={view} />;
     case 'comparison':
       return <ComparisonPage view={view} />;
+    case 'replica':
+      return <ReplicaPage view={view} />;
     case 'scan':
       return <ScanPage view={view} />;
   }

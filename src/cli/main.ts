@@ -5,10 +5,17 @@ import { addDemo } from './demo';
 import { addExplain } from './explain';
 import { addOptimize } from './optimize';
 import { addPlan } from './plan';
+import { addReplicas, EXIT_CODES } from './replicas';
 import { addScan } from './scan';
 import { plain } from './terminal';
 
-const COMMANDS = [addOptimize, addScan, addExplain, addPlan, addDemo];
+const COMMANDS = [addOptimize, addScan, addExplain, addPlan, addReplicas, addDemo];
+
+/** To a monitoring system, 1 and 2 are verdicts on the servers, so `replicas` fails with 3. */
+const EXITS =
+  process.argv[2] === 'replicas'
+    ? { failed: EXIT_CODES.unknown, usage: EXIT_CODES.unknown }
+    : { failed: 1, usage: 2 };
 
 async function main(): Promise<void> {
   // The first Ctrl+C stops the query on the server. A second one ends us at once.
@@ -17,7 +24,7 @@ async function main(): Promise<void> {
     process.once(signal, () => {
       cancel.abort();
       // There may be no query to stop, as when we wait for input.
-      setTimeout(() => process.exit(1), 3000).unref();
+      setTimeout(() => process.exit(process.exitCode ?? EXITS.failed), 3000).unref();
     });
   }
   // A reader such as head may leave before we are done.
@@ -40,9 +47,9 @@ function withoutPasswords(text: string): string {
 
 main().catch((error: unknown) => {
   if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    process.exitCode = error.exitCode === 0 ? 0 : EXITS.usage;
     return;
   }
   process.stderr.write(`sqlassay: ${withoutPasswords(plain(messageOf(error)))}\n`);
-  process.exitCode = hasCode(error, 'usage', 'missing-values') ? 2 : 1;
+  process.exitCode = hasCode(error, 'usage', 'missing-values') ? EXITS.usage : EXITS.failed;
 });

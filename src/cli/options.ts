@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { withClientCredentials } from '../db/client-credentials';
 import { Database, DEFAULT_TIMEOUT_MS } from '../db/database';
 import { parseUrl, type Target } from '../db/target';
 import { AssayError } from '../errors';
@@ -71,11 +72,7 @@ export function targetOf(url = process.env.DATABASE_URL): Target {
       'No server was named. Pass --url or set DATABASE_URL, or try "sqlassay demo".',
     );
   }
-  const target = parseUrl(url);
-  // A password on the command line shows in the process list, so the clients' own variables work too.
-  const password =
-    target.password ?? process.env[target.protocol === 'mysql' ? 'MYSQL_PWD' : 'PGPASSWORD'];
-  return { ...target, password };
+  return withClientCredentials(parseUrl(url));
 }
 
 export function connect({ url }: CommonOptions): Promise<Database> {

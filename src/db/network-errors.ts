@@ -1,7 +1,9 @@
 import { AssayError, messageOf } from '../errors';
-import { hostAndPort, type Address } from './target';
+import { hostAndPort, type Address, type Target } from './target';
 
-export const CONNECT_TIMEOUT_MS = 10_000;
+export function connectTimeoutOf({ connectTimeoutMs = 10_000 }: Target): number {
+  return connectTimeoutMs;
+}
 
 export function codeOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : '';

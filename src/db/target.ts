@@ -20,6 +20,7 @@ export interface Address {
 
 export interface Target extends Address {
   readonly password?: string;
+  readonly connectTimeoutMs?: number;
 }
 
 export const DEFAULT_PORTS: Record<Protocol, number> = { mysql: 3306, postgres: 5432 };

@@ -43,3 +43,20 @@ export function lineAndColumn(text: string, position: number): { line: number; c
 export function capitalize(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+const TIME_UNITS = [
+  ['day', 86_400],
+  ['hour', 3600],
+  ['minute', 60],
+] as const;
+
+/** In the largest unit of which there are at least two. */
+export function formatDuration(seconds: number): string {
+  const [unit, size] = TIME_UNITS.find(([, each]) => seconds >= 2 * each) ?? ['second', 1];
+  return plural(seconds < 10 ? Number(seconds.toFixed(1)) : Math.round(seconds / size), unit);
+}
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${formatCount(Number((bytes / 1024 ** power).toFixed(1)))} ${['bytes', 'KiB', 'MiB', 'GiB', 'TiB'][power]}`;
+}

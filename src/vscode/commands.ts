@@ -20,6 +20,14 @@ import {
 } from './plans/open';
 import type { QueryRequest } from './query-jobs';
 import { pointerFrom } from './query-source';
+import {
+  connectReplica,
+  diagnosePastedStatus,
+  forgetVanished,
+  refreshReplicas,
+  showReplica,
+  watchReplicas,
+} from './replicas/commands';
 import type { Services } from './services';
 import { findSlowPages } from './slow-pages';
 
@@ -46,6 +54,12 @@ export const COMMANDS: Record<string, Handler> = {
       entry ? await services.planHistory.read(entry as HistoryEntry) : undefined,
     ),
   clearPlanHistory: ({ planHistory }) => planHistory.clear(),
+  watchReplicas,
+  refreshReplicas,
+  showReplica,
+  connectReplica,
+  forgetVanished,
+  diagnosePastedStatus,
   tryDemo,
   addConnection: ({ connections }, url) => addConnection(connections, url),
   editConnection: ({ connections }, row) => editConnection(connections, row as ConnectionArgument),

@@ -10,6 +10,8 @@ import { trackQueries } from './menu-context';
 import { Panels } from './panels';
 import { PlanHistory } from './plans/history';
 import { QueryJobs } from './query-jobs';
+import { showReplicas } from './replicas/signals';
+import { ReplicaWatcher } from './replicas/watcher';
 import type { Services } from './services';
 import { handleMessage } from './webview-actions';
 
@@ -21,6 +23,7 @@ export function activate(context: vscode.ExtensionContext): void {
     connections,
     connectionsTree: new ConnectionsTree(connections),
     planHistory: new PlanHistory(context),
+    replicas: new ReplicaWatcher(connections, context.globalState),
     jobs: new QueryJobs(connections, context.workspaceState),
     panels: new Panels(
       context,
@@ -30,6 +33,8 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     connections,
     services.jobs,
+    services.replicas,
+    showReplicas(services),
     showConnectionStatus(connections),
     provideCodeLenses(connections),
     provideHints(connections),

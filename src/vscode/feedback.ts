@@ -8,7 +8,7 @@ export function log(): vscode.LogOutputChannel {
 }
 
 /** A notification turns [text](command:…) into a link, and a message may quote a server or a file. */
-function withoutLinks(message: string): string {
+export function withoutLinks(message: string): string {
   return message.replaceAll('](', ']\u200b(');
 }
 

@@ -2,6 +2,9 @@ import type { Report, SuggestionKind } from '../pagination/report';
 import type { Scan } from '../pagination/scan/tally';
 import type { Plan } from '../plan/model';
 import type { SavedPlan } from '../plan/saved-plan';
+import type { ReplicaNode } from '../replica/model';
+import type { LagSample } from '../replica/monitor';
+import type { RawSection } from '../replica/wording';
 import type { WriteBack } from '../sources/code/write-back';
 import type { Value } from '../sql/values';
 
@@ -54,7 +57,18 @@ export interface ScanView {
   readonly scan: Scan;
 }
 
-export type View = ReportView | PlanView | ComparisonView | ScanView;
+export interface ReplicaView {
+  readonly kind: 'replica';
+  /** The watched connection that it follows. Absent for pasted text. */
+  readonly liveId?: string;
+  readonly servers: readonly {
+    readonly node: ReplicaNode;
+    readonly raw: readonly RawSection[];
+    readonly history: readonly LagSample[];
+  }[];
+}
+
+export type View = ReportView | PlanView | ComparisonView | ScanView | ReplicaView;
 
 export const VIEW_STATE_FORMAT = 1;
 
@@ -73,5 +87,6 @@ export type FromWebview =
   | { readonly type: 'copy'; readonly text: string }
   | { readonly type: 'apply' | 'as-code'; readonly suggestion: number }
   | { readonly type: 'build-index' | 'optimize-plan' | 'compare' | 'save' | 'export-html' }
+  | { readonly type: 'replica-action'; readonly label: string }
   | { readonly type: 'export-svg'; readonly svg: string }
   | { readonly type: 'optimize'; readonly query: number };

@@ -15,6 +15,7 @@ const TITLES: Record<View['kind'], string> = {
   scan: 'Slow Pages',
   plan: 'Plan',
   comparison: 'Plans Compared',
+  replica: 'Replica',
 };
 
 /** A webview that is showing a view. */
@@ -25,6 +26,7 @@ export interface Panel {
 
 /** Opens webviews beside the editor, and brings them back after a reload. */
 export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> | undefined> {
+  private readonly opened = new Map<Panel, vscode.WebviewPanel>();
   private column: vscode.ViewColumn | undefined;
 
   constructor(
@@ -34,7 +36,13 @@ export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> 
     context.subscriptions.push(vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, this));
   }
 
-  open(view: View): void {
+  /** In a new panel, unless one shows a view that `replaces` accepts. */
+  open(view: View, replaces?: (shown: View) => boolean): void {
+    const [panel, host] = [...this.opened].find(([each]) => replaces?.(each.view)) ?? [];
+    if (panel && host) {
+      panel.show(view);
+      return host.reveal();
+    }
     const editorColumn = vscode.window.activeTextEditor?.viewColumn;
     const reusable = this.column !== editorColumn ? this.column : undefined;
     const column = reusable ?? (editorColumn ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active);
@@ -44,6 +52,14 @@ export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> 
       }),
       view,
     );
+  }
+
+  /** Shows, in each panel, the newer view that `next` gives for it, if any. */
+  update(next: (shown: View) => View | undefined): void {
+    for (const panel of this.opened.keys()) {
+      const view = next(panel.view);
+      if (view) panel.show(view);
+    }
   }
 
   deserializeWebviewPanel(
@@ -57,14 +73,17 @@ export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> 
 
   private attach(host: vscode.WebviewPanel, initial: View): void {
     const { webview } = host;
+    const { opened } = this;
     const folder = vscode.Uri.joinPath(this.context.extensionUri, 'dist', 'webview');
     const panel = {
       view: initial,
       show(view: View): void {
         panel.view = view;
-        void webview.postMessage({ type: 'show', view } satisfies ToWebview);
+        // The user may have closed it while the work ran.
+        if (opened.has(panel)) void webview.postMessage({ type: 'show', view } satisfies ToWebview);
       },
     };
+    opened.set(panel, host);
     webview.options = { enableScripts: true, localResourceRoots: [folder] };
     webview.html = shell(webview, folder);
     const listeners = [
@@ -74,6 +93,7 @@ export class Panels implements vscode.WebviewPanelSerializer<Partial<ViewState> 
       host.onDidChangeViewState(() => (this.column = host.viewColumn)),
     ];
     host.onDidDispose(() => {
+      opened.delete(panel);
       this.column = undefined;
       for (const listener of listeners) listener.dispose();
     });

@@ -4,6 +4,7 @@ import type { ConnectionsTree } from './connections/tree';
 import type { Panels } from './panels';
 import type { PlanHistory } from './plans/history';
 import type { QueryJobs } from './query-jobs';
+import type { ReplicaWatcher } from './replicas/watcher';
 
 /** What lives as long as the extension, and that commands are given. */
 export interface Services {
@@ -12,5 +13,6 @@ export interface Services {
   readonly connectionsTree: ConnectionsTree;
   readonly jobs: QueryJobs;
   readonly panels: Panels;
+  readonly replicas: ReplicaWatcher;
   readonly planHistory: PlanHistory;
 }

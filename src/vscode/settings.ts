@@ -3,6 +3,8 @@ import { DEFAULT_TIMEOUT_MS } from '../db/database';
 import { DEFAULT_BUDGET_MS } from '../pagination/budget';
 import { DEFAULT_DEEP_OFFSET, HINT_CODES, type Hint } from '../pagination/hints';
 import { DEFAULT_RUNS, MAX_RUNS } from '../pagination/measure';
+import { DEFAULT_THRESHOLDS, type Thresholds } from '../replica/model';
+import { DEFAULT_INTERVAL_MS } from '../replica/monitor';
 
 export interface Settings {
   readonly timeoutMs: number;
@@ -11,6 +13,7 @@ export interface Settings {
   readonly codeLens: boolean;
   readonly hints: readonly Hint['code'][];
   readonly deepOffsetRows: number;
+  readonly replicas: { readonly intervalMs: number; readonly thresholds: Thresholds };
 }
 
 const DAY = 86_400;
@@ -26,6 +29,18 @@ export function settings(): Settings {
     timeoutMs: positive('timeoutSeconds', DEFAULT_TIMEOUT_MS / 1000, DAY) * 1000,
     budgetMs: positive('budgetSeconds', DEFAULT_BUDGET_MS / 1000, DAY) * 1000,
     runs: Math.ceil(positive('runs', DEFAULT_RUNS, MAX_RUNS)),
+    replicas: {
+      intervalMs:
+        Math.max(1, positive('replicas.intervalSeconds', DEFAULT_INTERVAL_MS / 1000, DAY)) * 1000,
+      thresholds: {
+        warnLag: positive('replicas.warnLagSeconds', DEFAULT_THRESHOLDS.warnLag, Infinity),
+        criticalLag: positive(
+          'replicas.criticalLagSeconds',
+          DEFAULT_THRESHOLDS.criticalLag,
+          Infinity,
+        ),
+      },
+    },
     codeLens: section.get('codeLens') !== false,
     hints: HINT_CODES.filter((code) => section.get(`hints.${code}`) !== false),
     deepOffsetRows: positive('hints.deepOffsetRows', DEFAULT_DEEP_OFFSET, Infinity),

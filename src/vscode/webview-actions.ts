@@ -4,6 +4,7 @@ import type { FromWebview } from './messages';
 import { buildIndex, showAsCode } from './optimize';
 import type { Panel } from './panels';
 import { handlePlanMessage } from './plans/actions';
+import { actOnReplica } from './replicas/commands';
 import type { Services } from './services';
 import { optimizeSlowPage } from './slow-pages';
 
@@ -23,6 +24,8 @@ export async function handleMessage(
     if (message.type === 'build-index') await buildIndex(services, view, panel);
   } else if (view.kind === 'plan') {
     await handlePlanMessage(services, message, view);
+  } else if (view.kind === 'replica') {
+    if (message.type === 'replica-action') await actOnReplica(services, view, message.label);
   } else if (view.kind === 'scan') {
     if (message.type === 'optimize') await optimizeSlowPage(services, view, message.query);
   }

@@ -26,6 +26,7 @@ const SETTINGS = {
   'editor.wordWrap': 'on',
   'files.autoSave': 'off',
   'git.enabled': false,
+  'sqlassay.replicas.intervalSeconds': 1,
   'breadcrumbs.enabled': false,
   'chat.commandCenter.enabled': false,
   'window.autoDetectColorScheme': true,

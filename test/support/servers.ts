@@ -23,6 +23,8 @@ export interface ServerOptions {
   settings?: string[];
   /** Files for the server's folder, which settings can name as {folder}/name. */
   files?: Record<string, string>;
+  /** PostgreSQL: start as a standby of the server at this URL. */
+  standbyOf?: string;
 }
 
 export async function freePort(): Promise<number> {
@@ -53,29 +55,31 @@ function makeFolder(account: ReturnType<typeof accountOf>, files: Record<string,
   return folder;
 }
 
-async function startPostgres({ settings = [], files }: ServerOptions): Promise<TestServer> {
+async function startPostgres({
+  settings = [],
+  files,
+  standbyOf,
+}: ServerOptions): Promise<TestServer> {
   const initdb = requireProgram('initdb', 'postgresql');
   const account = accountOf('postgres');
   const folder = makeFolder(account, { password: PASSWORD, ...files });
   const data = join(folder, 'data');
   const port = await freePort();
-  execFileSync(
-    initdb,
-    [
-      '-D',
-      data,
-      '-U',
-      'admin',
-      '-A',
-      'scram-sha-256',
-      `--pwfile=${folder}/password`,
-      '-E',
-      'UTF8',
-      '--locale=C.UTF-8',
-      '-N',
-    ],
-    { ...account, cwd: folder, stdio: 'pipe' },
-  );
+  const [program, ...setUp] = standbyOf
+    ? [join(dirname(initdb), 'pg_basebackup'), '-d', standbyOf, '-R', '-N', '--checkpoint=fast']
+    : [
+        initdb,
+        '-U',
+        'admin',
+        '-A',
+        'scram-sha-256',
+        `--pwfile=${folder}/password`,
+        '-E',
+        'UTF8',
+        '--locale=C.UTF-8',
+        '-N',
+      ];
+  execFileSync(program!, ['-D', data, ...setUp], { ...account, cwd: folder, stdio: 'pipe' });
   const all = [
     `port=${port}`,
     'listen_addresses=127.0.0.1',

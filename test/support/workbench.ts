@@ -17,7 +17,7 @@ export class Workbench {
       (route) => route.abort(),
     );
     const page = await context.newPage();
-    page.setDefaultTimeout(40_000);
+    page.setDefaultTimeout(30_000);
     await page.goto(server.address);
     const workbench = new Workbench(page);
     await workbench.ready();
@@ -95,8 +95,19 @@ export class Workbench {
   }
 
   async rightClick(target: Locator, item: string): Promise<void> {
-    await target.click({ button: 'right' });
     const entry = this.page.getByRole('menuitem', { name: item, exact: true });
+    // An entry that depends on the file's contents shows only once the extension has started.
+    for (let attempt = 0; attempt < 10; attempt++) {
+      await target.click({ button: 'right' });
+      if (
+        await entry.waitFor({ timeout: 2000 }).then(
+          () => true,
+          () => false,
+        )
+      )
+        break;
+      await this.page.keyboard.press('Escape');
+    }
     // The menu ignores a click that comes too soon after it opens.
     await entry.hover();
     await this.page.waitForTimeout(300);

@@ -3,13 +3,14 @@ import type { VNode } from 'preact';
 import { summaryOf } from '../../src/plan/wording';
 import type { PlanView } from '../../src/vscode/messages';
 import { inEditor, send, useChoice } from '../host';
+import { Properties } from '../properties';
 import { Button, Dropdown, SearchField, Tabs } from '../toolkit';
 import { Diagram } from './diagram';
 import { diagramAsSvg } from './diagram-shapes';
 import { Findings } from './findings';
 import { FlameGraph } from './flame-graph';
 import { MEASURES } from './measures';
-import { Properties, StepDetail } from './step-detail';
+import { StepDetail } from './step-detail';
 import { StepTable } from './step-table';
 import { useViewer, type Viewer } from './use-viewer';
 

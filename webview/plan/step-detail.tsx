@@ -1,20 +1,8 @@
 import type { VNode } from 'preact';
-import { titleOf, type PlanNode, type Property } from '../../src/plan/model';
+import { titleOf, type PlanNode } from '../../src/plan/model';
 import { describeMs, describeRows, explainStep } from '../../src/plan/wording';
 import { formatPercent } from '../../src/text/format';
-
-export function Properties({ list }: { readonly list: readonly Property[] }): VNode {
-  return (
-    <dl class="properties">
-      {list.map(([name, value], index) => (
-        <div key={index}>
-          <dt>{name}</dt>
-          <dd>{value}</dd>
-        </div>
-      ))}
-    </dl>
-  );
-}
+import { Properties } from '../properties';
 
 export function StepDetail({
   node,

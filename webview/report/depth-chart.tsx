@@ -1,3 +1,4 @@
+import '../chart.css';
 import { scaleLinear } from 'd3-scale';
 import type { VNode } from 'preact';
 import { KIND_NAMES, type Report } from '../../src/pagination/report';

@@ -5,7 +5,7 @@ import { hasCode } from '../../errors';
 import { mysqlDialect, type Dialect } from '../../sql/dialect';
 import type { Catalog } from '../catalog';
 import { versionAtLeast, type Link, type ResultSet, type Run, type Server } from '../link';
-import { CONNECT_TIMEOUT_MS, connectionLost, lacksTls } from '../network-errors';
+import { connectionLost, connectTimeoutOf, lacksTls } from '../network-errors';
 import type { Target } from '../target';
 import { tlsChecks } from '../tls';
 import { MysqlCatalog } from './catalog';
@@ -17,10 +17,16 @@ export async function openLink(target: Target): Promise<Link> {
     throw connectError(error, target);
   });
   const link = new MysqlLink(connection, target);
-  await link.identify().catch((error: unknown) => {
+  // The driver's own limit ends with the login.
+  const timer = setTimeout(() => link.destroy(), connectTimeoutOf(target));
+  try {
+    await link.identify();
+  } catch (error) {
     link.destroy();
     throw error;
-  });
+  } finally {
+    clearTimeout(timer);
+  }
   return link;
 }
 
@@ -35,7 +41,7 @@ async function connect(
     password: target.password,
     database: target.database || undefined,
     ssl: encrypted ? tlsOptions(target) : undefined,
-    connectTimeout: CONNECT_TIMEOUT_MS,
+    connectTimeout: connectTimeoutOf(target),
     connectAttributes: { program_name: 'sqlassay' },
     flags: ['-LOCAL_FILES'],
     rowsAsArray: true,

@@ -4,7 +4,7 @@ import pg from 'pg';
 import { postgresDialect, type Dialect } from '../../sql/dialect';
 import type { Catalog } from '../catalog';
 import { firstValue, type Link, type ResultSet, type Run, type Server } from '../link';
-import { CONNECT_TIMEOUT_MS, lacksTls } from '../network-errors';
+import { connectTimeoutOf, lacksTls } from '../network-errors';
 import type { Target } from '../target';
 import { tlsChecks } from '../tls';
 import { PostgresCatalog } from './catalog';
@@ -17,6 +17,8 @@ export async function openLink(target: Target): Promise<Link> {
   const client = await connect(target).catch((error: unknown) => {
     throw connectError(error, target);
   });
+  // The driver's own limit ends with the login.
+  const timer = setTimeout(() => client.connection.stream.destroy(), connectTimeoutOf(target));
   const { rows } = await client
     .query<[string, string]>({
       text: "SELECT current_setting('server_version'), current_setting('standard_conforming_strings')",
@@ -25,7 +27,8 @@ export async function openLink(target: Target): Promise<Link> {
     .catch((error: unknown) => {
       client.connection.stream.destroy();
       throw connectError(error, target);
-    });
+    })
+    .finally(() => clearTimeout(timer));
   const [version = '', conforming] = rows[0] ?? [];
   const server: Server = { engine: 'postgres', version: version.replace(/\s.*/, '') };
   return new PostgresLink(client, target, server, postgresDialect(conforming === 'on'));
@@ -42,7 +45,7 @@ async function connect(target: Target, encrypted = target.tls !== 'disable'): Pr
     password: () => target.password ?? '',
     ssl: encrypted && tlsOptions(target),
     application_name: 'sqlassay',
-    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    connectionTimeoutMillis: connectTimeoutOf(target),
     keepAlive: true,
     types: { getTypeParser: () => (text: string) => text },
   });

@@ -1,0 +1,49 @@
+import { MYSQL } from '../../sql/dialect';
+import type { MysqlFacts } from '../model';
+
+/** The statements that act on one channel, in the words that this server takes. */
+export interface Statements {
+  start(thread?: 'IO_THREAD' | 'SQL_THREAD'): string;
+  stop(thread?: 'IO_THREAD' | 'SQL_THREAD'): string;
+  /** `options` are written with MASTER_. */
+  change(options: string): string;
+  skipOne(usesGtids: boolean): string;
+  /** slave_ or replica_ */
+  readonly prefix: string;
+}
+
+export function statementsOn({ vocabulary }: MysqlFacts, channel: string): Statements {
+  const word = vocabulary === 'replica' ? 'REPLICA' : 'SLAVE';
+  const name = MYSQL.quoteText(channel);
+  // With no channel named, MySQL acts on all of them. MariaDB acts on the default one.
+  const [before, after] =
+    vocabulary === 'mariadb' ? [channel && ` ${name}`, ''] : ['', ` FOR CHANNEL ${name}`];
+  const control = (verb: string, thread?: string): string =>
+    `${verb} ${word}${before}${thread ? ` ${thread}` : ''}${after};`;
+  return {
+    prefix: `${word.toLowerCase()}_`,
+    start: (thread) => control('START', thread),
+    stop: (thread) => control('STOP', thread),
+    change(options) {
+      const change =
+        vocabulary === 'replica'
+          ? `CHANGE REPLICATION SOURCE TO ${options.replaceAll('MASTER_', 'SOURCE_')}`
+          : `CHANGE MASTER${before} TO ${options}`;
+      return [control('STOP'), `${change}${after};`, control('START')].join('\n');
+    },
+    skipOne(usesGtids) {
+      const counter = `SET GLOBAL sql_slave_skip_counter = 1;`;
+      const skip =
+        usesGtids && vocabulary !== 'mariadb'
+          ? [
+              "SET GTID_NEXT = '<the GTID in the error>';",
+              'BEGIN; COMMIT;',
+              "SET GTID_NEXT = 'AUTOMATIC';",
+            ]
+          : vocabulary === 'mariadb' && channel
+            ? [`SET SESSION default_master_connection = ${name};`, counter]
+            : [counter];
+      return [control('STOP'), ...skip, control('START')].join('\n');
+    },
+  };
+}

@@ -1,0 +1,113 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { run } from '../support/databases';
+import { startMariadbReplica, startMariadbSource } from '../support/replication';
+import { PASSWORD, startServer, type TestServer } from '../support/servers';
+import { useEditor } from '../support/use-editor';
+
+const editor = useEditor({});
+let servers: Record<'Source' | 'Replica' | 'Primary' | 'Standby', TestServer>;
+
+beforeAll(async () => {
+  const [Source, Primary] = [await startMariadbSource(), await startServer('postgres')];
+  const Replica = await startMariadbReplica(new URL(Source.url).port, 2, 'shop');
+  servers = {
+    Source,
+    Replica,
+    Primary,
+    Standby: await startServer('postgres', { standbyOf: Primary.url }),
+  };
+  for (const name of ['Source', 'Primary', 'Standby'] as const)
+    await editor.code.addConnection(servers[name].url, name);
+});
+afterAll(() => Promise.all(Object.values(servers ?? {}).map((server) => server.stop())));
+
+const row = (text: RegExp) =>
+  editor.code.page.getByRole('tree', { name: 'Replicas' }).getByRole('treeitem', { name: text });
+
+async function act(label: string, sql: string) {
+  await editor.code.webview.getByRole('button', { name: label }).click();
+  const dialog = editor.code.page.locator('.monaco-dialog-box');
+  expect(await dialog.innerText()).toContain(sql);
+  await dialog.getByRole('button', { name: 'Run', exact: true }).click();
+}
+
+test('each source stands above its replicas, and one with no connection offers Connect', async () => {
+  const { code } = editor;
+  await code.showSidebar();
+  await code.page.getByRole('button', { name: 'Choose Replicas to Watch' }).last().click();
+  await code.page.locator('.quick-input-header').getByRole('checkbox').click();
+  await code.page.getByRole('button', { name: 'OK', exact: true }).click();
+  expect(await row(/^Standby, ok, caught up · read/).getAttribute('aria-level')).toBe('2');
+
+  await row(/server id 2/).click();
+  for (const [field, value] of Object.entries({
+    Name: 'Replica',
+    Host: '127.0.0.1',
+    Password: PASSWORD,
+  })) {
+    await code.pick(new RegExp(`^${field}`));
+    await code.answer(field, value);
+  }
+  await code.pick('Save');
+  expect(await row(/^Replica, ok, caught up/).getAttribute('aria-level')).toBe('2');
+  await code.statusItem('Replicas: ok').waitFor();
+});
+
+test('an error shows in the tree, the status bar and one notification, with its cure', async () => {
+  const { code } = editor;
+  await run(servers.Source.url, 'CREATE DATABASE shop; CREATE TABLE shop.t (id int PRIMARY KEY)');
+  await expect
+    .poll(() =>
+      run(servers.Replica.url, 'SET sql_log_bin = 0; INSERT INTO shop.t VALUES (1)').catch(
+        () => 'not yet',
+      ),
+    )
+    .toEqual([]);
+  await run(servers.Source.url, 'INSERT INTO shop.t VALUES (1)');
+  await row(/^Replica, critical, duplicate key · lag not known/).click();
+  await code.statusItem('Replicas: critical').waitFor();
+  await code.notification('duplicate key').waitFor();
+  await code.webview.getByText('sql_slave_skip_counter').waitFor();
+  await code.webview.getByRole('img', { name: /^Lag from/ }).waitFor();
+  await code.command('Notifications: Clear All Notifications');
+  await code.screenshots('replicas');
+  // Several polls have passed since, and none has spoken again.
+  expect(await code.notification('duplicate key').count()).toBe(0);
+
+  await run(servers.Replica.url, 'SET sql_log_bin = 0; DELETE FROM shop.t');
+  await act('Resume shop', "START SLAVE 'shop' SQL_THREAD");
+  await row(/^Replica, ok/).waitFor();
+  await code.notification('Replica has recovered').waitFor();
+});
+
+test('a standby is paused and resumed, each after a yes', async () => {
+  await row(/^Standby/).click();
+  await expect.poll(() => editor.code.verdict()).toContain('Standby');
+  await act('Pause', 'pg_wal_replay_pause()');
+  await row(/^Standby, warning, replay paused/).waitFor();
+  await act('Resume', 'pg_wal_replay_resume()');
+  await row(/^Standby, ok/).waitFor();
+});
+
+test('a reset replica is a finding, over a reload too, until it is forgotten', async () => {
+  await run(servers.Replica.url, "STOP SLAVE 'shop'; RESET SLAVE 'shop' ALL");
+  await row(/^Replica, warning, replication vanished/).waitFor();
+  await editor.code.reload();
+  await editor.code.rightClick(
+    row(/^Replica, warning, replication vanished/),
+    'Forget Vanished Replicas',
+  );
+  await row(/^Replica, ok, standalone/).waitFor();
+});
+
+test('pasted status is judged with no connection', async () => {
+  const { code } = editor;
+  await code.command('View: Close All Editors');
+  await code.page.evaluate(() =>
+    navigator.clipboard.writeText(
+      'Slave_IO_Running: No\nSlave_SQL_Running: Yes\nSeconds_Behind_Master: NULL',
+    ),
+  );
+  await code.command('SQL Assay: Diagnose Pasted Status');
+  expect(await code.verdict()).toBe('Pasted status: warning, lag not known');
+});
