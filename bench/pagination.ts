@@ -68,7 +68,9 @@ async function* measurePages(database: Database, protocol: Protocol): AsyncItera
 
   const { runnableSql, cursor = {} } = rewriteOf(report, 'keyset');
   const [at, id] = [cursor.after_created_at, cursor.after_id];
-  const keysetByHand = `SELECT * FROM articles ${FILTER} AND created_at <= '${at}' AND (created_at < '${at}' OR id < ${id}) ${ORDER} LIMIT 20`;
+  // Without the hint MariaDB scans from the filter's constants, which would be too easy to beat.
+  const hint = protocol === 'mysql' ? 'FORCE INDEX (by_category)' : '';
+  const keysetByHand = `SELECT * FROM articles ${hint} ${FILTER} AND created_at <= '${at}' AND (created_at < '${at}' OR id < ${id}) ${ORDER} LIMIT 20`;
   const [keyset = NaN, seekByHand = NaN] = await race(database, 301, runnableSql, keysetByHand);
   yield times('our keyset, by hand', keyset, seekByHand);
   yield atMost('our keyset against the one by hand', keyset / seekByHand, 1.25);

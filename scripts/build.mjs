@@ -43,6 +43,8 @@ await Promise.all([
     ...forNode,
     entryPoints: { extension: 'src/vscode/extension.ts' },
     external: ['vscode'],
+    // Less to parse at activation.
+    minify: true,
     plugins: [separateDrivers],
     outdir: 'dist',
   }),

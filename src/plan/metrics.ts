@@ -1,4 +1,4 @@
-import { flatten, sum, type PlanNode, type Step } from './model';
+import { flatten, sum, type PlanNode, type Step, type StepFacts } from './model';
 import { splitTime } from './self-times';
 
 /** Numbers the steps, and works out each one's own share of time, cost and buffers. */
@@ -6,35 +6,37 @@ export function toNodes(root: Step): PlanNode {
   const timings = splitTime(root);
   let nextId = 0;
   const convert = (step: Step): PlanNode => {
-    const { inclusiveMs, ownMs, mayOmitChildren, approximate, children, ...facts } = step;
     const timing = timings.get(step);
-    const node: PlanNode = {
-      id: nextId++,
-      ...facts,
-      totalMs: timing && round(timing.total),
-      selfMs: timing && round(Math.min(timing.self, timing.total)),
-      approximate: timing?.approximate || undefined,
-      selfCost: ownShare(step, (each) => each.cost),
-      selfBuffers: ownShare(step, (each) => each.buffers),
-      children: children.map(convert),
-    };
-    return Object.fromEntries(
-      Object.entries(node).filter(([, value]) => value !== undefined),
-    ) as unknown as PlanNode;
+    const node: Partial<Record<keyof PlanNode, unknown>> = { id: nextId++ };
+    for (const key of Object.keys(step) as (keyof Step)[]) {
+      if (step[key] !== undefined && isFact(key)) node[key] = step[key];
+    }
+    if (timing) {
+      node.totalMs = round(timing.total);
+      node.selfMs = round(Math.min(timing.self, timing.total));
+      if (timing.approximate) node.approximate = true;
+    }
+    if (step.cost !== undefined) node.selfCost = ownShare(step, (each) => each.cost);
+    if (step.buffers !== undefined) node.selfBuffers = ownShare(step, (each) => each.buffers);
+    node.children = step.children.map(convert);
+    return node as PlanNode;
   };
   return convert(root);
 }
 
-function ownShare(step: Step, measure: (step: Step) => number | undefined): number | undefined {
+const READERS_OWN = new Set(['inclusiveMs', 'ownMs', 'mayOmitChildren', 'approximate', 'children']);
+
+function isFact(key: keyof Step): key is keyof StepFacts {
+  return !READERS_OWN.has(key);
+}
+
+function ownShare(step: Step, measure: (step: Step) => number | undefined): number {
   const inclusive = (each: Step): number => measure(each) ?? sum(each.children.map(inclusive));
-  const total = measure(step);
-  return total === undefined
-    ? undefined
-    : round(Math.max(0, total - sum(step.children.map(inclusive))));
+  return round(Math.max(0, inclusive(step) - sum(step.children.map(inclusive))));
 }
 
 function round(value: number): number {
-  return Number(value.toFixed(9));
+  return Math.round(value * 1e9) / 1e9;
 }
 
 /** The step that took most time or, in a plan that was not run, that is expected to cost most. */

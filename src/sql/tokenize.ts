@@ -88,8 +88,7 @@ function scanPlaceholder(cursor: Cursor): Scanned | undefined {
 }
 
 const MYSQL_COMMENT = /(?:#|--(?=\s|$))[^\n]*/y;
-const MYSQL_WORD =
-  /(?!0x[\da-f]+\b|0b[01]+\b|\d+e[+-]?\d+\b)\d*[a-z_$\x80-\uffff][\w$\x80-\uffff]*/iy;
+const MYSQL_WORD = /(?!0x[\da-f]+\b|0b[01]+\b|\d+e[+-]?\d)\d*[a-z_$\x80-\uffff][\w$\x80-\uffff]*/iy;
 const MYSQL_STRING_PREFIX = /(?:[xbn]|_[a-z0-9]+)(?=')/iy;
 const MYSQL_VARIABLE = /@@?[\w$.]*/y;
 const MYSQL_OPERATOR = /<=>|->>|->|<=|>=|<>|!=|<<|>>|:=|\|\||&&|%%/y;

@@ -1,16 +1,23 @@
 /** Figures in words, the same in the terminal, the editor and the webview. */
 
+/** Making a formatter is slow, so each is made once, and not before it is needed. */
+function formatter(options: Intl.NumberFormatOptions): (value: number) => string {
+  let made: Intl.NumberFormat | undefined;
+  return (value) => (made ??= new Intl.NumberFormat('en-US', options)).format(value);
+}
+
+const whole = formatter({ maximumFractionDigits: 0 });
+const twoPlaces = formatter({ maximumFractionDigits: 2 });
+const threeDigits = formatter({ maximumSignificantDigits: 3 });
+
 export function formatCount(value: number): string {
-  return value.toLocaleString('en-US', { maximumFractionDigits: value < 10 ? 2 : 0 });
+  return (value < 10 ? twoPlaces : whole)(value);
 }
 
 export function formatMs(ms: number): string {
-  const threeDigits = (value: number): string =>
-    value.toLocaleString('en-US', value < 100 ? THREE_DIGITS : { maximumFractionDigits: 0 });
-  return ms < 1000 ? `${threeDigits(ms)} ms` : `${threeDigits(ms / 1000)} s`;
+  const [value, unit] = ms < 1000 ? [ms, 'ms'] : [ms / 1000, 's'];
+  return `${(value < 100 ? threeDigits : whole)(value)} ${unit}`;
 }
-
-const THREE_DIGITS: Intl.NumberFormatOptions = { maximumSignificantDigits: 3 };
 
 export function formatFactor(factor: number): string {
   return factor < 10 ? factor.toFixed(1) : formatCount(factor);

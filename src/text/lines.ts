@@ -37,11 +37,13 @@ async function* unzipped(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
     yield first.value;
     yield* { [Symbol.asyncIterator]: () => iterator };
   })();
-  if (first.value[0] !== 0x1f || first.value[1] !== 0x8b) return yield* all;
+  const isGzip = first.value[0] === 0x1f && first.value[1] === 0x8b;
   try {
-    yield* pipeline(Readable.from(all), createGunzip(), () => undefined) as AsyncIterable<Buffer>;
+    yield* isGzip
+      ? (pipeline(Readable.from(all), createGunzip(), () => undefined) as AsyncIterable<Buffer>)
+      : all;
   } catch (error) {
-    throw error instanceof AssayError
+    throw error instanceof AssayError || !isGzip
       ? error
       : new AssayError('input', `The gzip file is damaged: ${messageOf(error)}.`);
   }

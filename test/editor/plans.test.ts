@@ -100,7 +100,9 @@ test('the exports stand alone, and a saved plan opens again', async () => {
   await saveBy('Save', 'plan.sqlplan');
   await editor.code.command('View: Close All Editors');
   await editor.code.command('File: Focus on Files Explorer');
-  await editor.code.command('File: Refresh Explorer');
+  // This editor has no file watcher.
+  await editor.code.page.getByRole('tree', { name: 'Files Explorer' }).hover();
+  await editor.code.page.getByRole('button', { name: 'Refresh Explorer' }).click();
   await editor.code.rightClick(editor.code.treeRow('plan.sqlplan'), 'Open Plan from File');
   expect(await editor.code.verdict()).toBe('pasted.txt');
 });

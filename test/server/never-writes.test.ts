@@ -37,6 +37,7 @@ const WRITES = [
 
 const OWN_WRITES: Record<Protocol, string[]> = {
   mysql: [
+    "SELECT 1e1INTO OUTFILE 'canary.txt'",
     "SELECT * FROM canary /*! INTO OUTFILE 'canary.txt' */",
     "SELECT 'a\\''; DELETE FROM canary; -- '",
   ],

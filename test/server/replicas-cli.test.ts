@@ -21,6 +21,7 @@ let hookStatus = 200;
 
 const smtp = new SMTPServer({
   authOptional: true,
+  disabledCommands: ['STARTTLS'],
   onData: (stream, _session, done) =>
     void text(stream).then((mail) => [mails.push(mail.replace(/=\r\n|\r\n(?= )/g, '')), done()]),
 });

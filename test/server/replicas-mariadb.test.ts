@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { run, open } from '../support/databases';
 import { startRelay, type Relay } from '../support/relay';
 import {
@@ -31,7 +31,10 @@ beforeAll(async () => {
   await onSource(
     'CREATE DATABASE shop; CREATE TABLE shop.t (id int PRIMARY KEY, body longblob); INSERT INTO shop.t (id) VALUES (1)',
   );
-  await expect.poll(() => onReplica('SELECT id FROM shop.t').catch(() => [])).toHaveLength(1);
+  await vi.waitFor(
+    async () => expect(await onReplica('SELECT id FROM shop.t')).toHaveLength(1),
+    20_000,
+  );
 });
 afterAll(async () => void (await Promise.all([source?.stop(), replica?.stop(), relay?.close()])));
 

@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { parseUrl } from '../../src/db/target';
 import { judge } from '../../src/replica/judge';
 import { DEFAULT_THRESHOLDS, type Thresholds } from '../../src/replica/model';
@@ -32,9 +32,11 @@ export async function expectVerdict(
           .map(({ code }) => code)
           .join(', ')}`;
   };
-  await expect
-    .poll(verdict, { timeout: 25_000, interval: 200 })
-    .toMatch(typeof expected === 'string' ? new RegExp(`^${expected}$`) : expected);
+  const pattern = typeof expected === 'string' ? new RegExp(`^${expected}$`) : expected;
+  await vi.waitFor(async () => expect(await verdict()).toMatch(pattern), {
+    timeout: 25_000,
+    interval: 200,
+  });
   return node;
 }
 

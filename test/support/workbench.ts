@@ -38,7 +38,8 @@ export class Workbench {
     await this.page.locator('.part.statusbar').click({ position: { x: 500, y: 10 } });
     await this.page.keyboard.press('F1');
     await this.input.fill(`>${title}`);
-    await this.pick(title);
+    // An entry is named by its title, and then by its key or a note.
+    await this.pick(new RegExp(`^${title.replace(/[.()]/g, '\\$&')}(,|$)`));
   }
 
   async openFile(name: string): Promise<void> {

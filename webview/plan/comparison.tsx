@@ -56,7 +56,7 @@ export function Comparison({
       {step && (
         <button
           aria-expanded={pair === opened}
-          style={{ paddingLeft: `${Math.min(step.depth, 10) * 10}px` }}
+          style={{ paddingLeft: `${6 + Math.min(step.depth, 10) * 10}px` }}
           onClick={() => setOpened(pair === opened ? undefined : pair)}
         >
           <StepSummary node={step.node} root={root} isCostliest={costliest.includes(step.node)} />

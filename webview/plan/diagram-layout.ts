@@ -66,11 +66,28 @@ export function layOut(root: PlanNode, isOpen: (node: PlanNode) => boolean): Lay
   };
 }
 
-/** Whether a card, or the edge to its parent, reaches into the box. */
-export function touches({ x, y, parent }: Placed, box: Box): boolean {
-  const [parentX, parentY] = [parent?.x ?? x, parent?.y ?? y];
-  const isBeside =
-    Math.max(x, parentX) + CARD.width / 2 < box.left ||
-    Math.min(x, parentX) - CARD.width / 2 > box.right;
-  return !isBeside && y + CARD.height >= box.top && parentY <= box.bottom;
+export function isInside({ x, y }: Placed, box: Box): boolean {
+  return (
+    x + CARD.width / 2 >= box.left &&
+    x - CARD.width / 2 <= box.right &&
+    y + CARD.height >= box.top &&
+    y <= box.bottom
+  );
+}
+
+/**
+ * Whether the edge from a card to its parent shows in the box. Edges to many distant siblings lie on
+ * top of each other, so the outermost one stands for them all.
+ */
+export function edgeShows(card: Placed, box: Box): boolean {
+  const { x, y, parent } = card;
+  if (!parent || y < box.top || parent.y > box.bottom) return false;
+  const reach = 2 * (box.right - box.left);
+  const isDistant = x < box.left - reach || x > box.right + reach;
+  const isOutermost = card === parent.children?.[0] || card === parent.children?.at(-1);
+  return (
+    Math.max(x, parent.x) >= box.left - CARD.width &&
+    Math.min(x, parent.x) <= box.right + CARD.width &&
+    (!isDistant || isOutermost)
+  );
 }

@@ -36,17 +36,19 @@ interface Props {
   readonly viewer: Viewer;
   readonly layout: Layout;
   readonly cards: readonly Placed[];
+  /** The cards whose edge to their parent is to be drawn. */
+  readonly edges: readonly Placed[];
   readonly palette: Palette;
   /** False when zoomed out so far that no text could be read. */
   readonly detailed: boolean;
 }
 
 export function Shapes(props: Props): VNode {
-  const { cards, layout, palette, detailed } = props;
+  const { cards, edges, layout, palette, detailed } = props;
   return (
     <g font-size="12">
       <g aria-hidden="true">
-        {cards.map(({ x, y, parent, data }) => {
+        {edges.map(({ x, y, parent, data }) => {
           if (!parent) return null;
           const [from, middle, rows] = [
             parent.y + CARD.height,
@@ -177,15 +179,14 @@ export function diagramAsSvg(viewer: Viewer): string {
         viewer={{ ...viewer, matches: new Set() }}
         layout={layout}
         cards={layout.cards}
+        edges={layout.cards}
         palette={PAPER}
         detailed
       />
     </svg>,
     holder,
   );
+  const xml = new XMLSerializer().serializeToString(holder.firstChild ?? holder);
   // XML cannot hold control characters, even escaped.
-  // eslint-disable-next-line no-control-regex
-  return new XMLSerializer()
-    .serializeToString(holder.firstChild ?? holder)
-    .replace(/[\x00-\x08\x0b\x0c\x0e-\x1f]/g, '\ufffd');
+  return xml.replace(/(?![\t\n\r])\p{Cc}/gu, '\ufffd');
 }

@@ -3,7 +3,7 @@ import { zoom, zoomIdentity, type D3ZoomEvent, type ZoomTransform } from 'd3-zoo
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { IconButton } from '../toolkit';
-import { CARD, layOut, touches, type Box } from './diagram-layout';
+import { CARD, edgeShows, isInside, layOut, type Box } from './diagram-layout';
 import { Shapes, THEME } from './diagram-shapes';
 import { useSize } from './use-size';
 import { moveByKey, type Viewer } from './use-viewer';
@@ -92,7 +92,8 @@ export function Diagram({ viewer }: { readonly viewer: Viewer }): VNode {
             <Shapes
               viewer={viewer}
               layout={layout}
-              cards={layout.cards.filter((card) => touches(card, inView))}
+              cards={layout.cards.filter((card) => isInside(card, inView))}
+              edges={layout.cards.filter((card) => edgeShows(card, inView))}
               palette={THEME}
               detailed={view.k >= SMALLEST_READABLE}
             />

@@ -1,4 +1,4 @@
-import { remove, sql } from '../../sql/fragment';
+import { sql } from '../../sql/fragment';
 import type { Page } from '../analysis/page';
 import { spellOrder } from '../analysis/sort-keys';
 import type { Candidate } from './candidate';
@@ -29,7 +29,7 @@ export function deferredJoin(page: Page): Candidate {
   ]);
   return {
     kind: 'deferred-join',
-    edits: [...edits, remove(scope.query.statement, paging)],
+    edits,
     notes: [],
   };
 }

@@ -2,6 +2,7 @@ import { present } from '../../errors';
 import {
   insertAt,
   joinFragments,
+  keepingComments,
   remove,
   replace,
   sql,
@@ -32,7 +33,7 @@ export function narrowFrom({ scope, equalities, sortKeys }: Page): Fragment {
  * yields those keys, and returns the lines of the query that picks them.
  */
 export function joinToKeys(page: Page, findKeys: (keys: Fragment) => Fragment[]): Edit[] {
-  const { scope, anchor, orderBy } = page;
+  const { scope, anchor } = page;
   const { select, relations } = scope;
   const { statement } = scope.query;
   const [newLine, indented] = [lineBreakAt(statement, select), lineBreakAt(statement, select, 1)];
@@ -80,10 +81,32 @@ export function joinToKeys(page: Page, findKeys: (keys: Fragment) => Fragment[])
   const steering = [anchor.relation.source.hints, select.distinct, straightJoin(page)];
   edits.push(...steering.flatMap((span) => (span ? [remove(statement, span)] : [])));
 
-  const gap = statement.tokens.find(
-    ({ end, text }) => end === orderBy.start && /^[ \t]+$/.test(text),
+  return [...edits, ...sortOnItsOwnLine(page), withoutPaging(page, derived)];
+}
+
+/** The user's ORDER BY with its tie-breaker, moved off the end of the lines that we put before it. */
+export function sortOnItsOwnLine(page: Page): Edit[] {
+  const { select, query } = page.scope;
+  const gap = query.statement.tokens.find(
+    ({ end, text }) => end === page.orderBy.start && /^[ \t]+$/.test(text),
   );
-  return [...edits, ...(gap ? [replace(gap, [newLine])] : []), ...breakTies(page)];
+  return [
+    ...(gap ? [replace(gap, [lineBreakAt(query.statement, select)])] : []),
+    ...breakTies(page),
+  ];
+}
+
+export function limitOf({ paging: { limit = [] } }: Page): Fragment {
+  return limit.length > 0 ? sql`LIMIT ${spanOf(limit)}` : ['LIMIT 1'];
+}
+
+/** What stays of the paging clause once `inner` has done the paging. */
+function withoutPaging(page: Page, inner: Fragment): Edit {
+  const { statement } = page.scope.query;
+  // MySQL and MariaDB ignore the ORDER BY of a derived table that has no LIMIT.
+  const limit = page.nested && statement.dialect.name === 'mysql' ? limitOf(page) : [];
+  const rest = inner.includes(page.paging) ? limit : keepingComments(statement, page.paging, limit);
+  return rest.length > 0 ? replace(page.paging, rest) : remove(statement, page.paging);
 }
 
 export function straightJoin({ scope }: Page): Span | undefined {

@@ -13,10 +13,10 @@ import {
 import { claimName, spellName } from '../../sql/names';
 import { spanOf } from '../../sql/tree';
 import { pinnedColumns } from '../analysis/equalities';
-import { breakTies, type Page } from '../analysis/page';
+import type { Page } from '../analysis/page';
 import { sameColumn } from '../analysis/scope';
 import { spellOrder } from '../analysis/sort-keys';
-import { joinToKeys, lineBreakAt, narrowFrom } from './join-to-keys';
+import { joinToKeys, limitOf, lineBreakAt, narrowFrom, sortOnItsOwnLine } from './join-to-keys';
 import {
   canCompareAsRow,
   reversed,
@@ -80,7 +80,7 @@ export function nextPage(page: Page, keys: readonly CursorKey[], form: Form): Ed
       ? replace(where, filterWith(page, seek, lineBreakAt(statement, scope.select, 1)))
       : insertAt(scope.from.end, sql`${lineBreakAt(statement, scope.select)}WHERE ${seek}`),
     ...(distinct ? [remove(statement, distinct)] : []),
-    ...breakTies(page),
+    ...sortOnItsOwnLine(page),
     replace(paging, keepingComments(statement, paging, limitOf(page))),
   ];
 }
@@ -91,13 +91,13 @@ export function previousPage(page: Page, keys: readonly CursorKey[], form: Form)
 }
 
 function throughKeys(page: Page, keys: readonly CursorKey[], form: Form): Edit[] {
-  const { scope, paging } = page;
+  const { scope } = page;
   const from = applyEdits(narrowFrom(page), hint(page, keys, form));
-  const seek = (columns: Fragment, condition: Fragment): Fragment[] => [
+  const seek = (columns: Fragment, condition: Fragment, order = keys): Fragment[] => [
     sql`SELECT ${columns}`,
     from,
     filterWith(page, condition, ' '),
-    sql`ORDER BY ${spellOrder(scope, keys)}`,
+    sql`ORDER BY ${spellOrder(scope, order)}`,
     limitOf(page),
   ];
   const taken = scope.takenNames();
@@ -106,22 +106,19 @@ function throughKeys(page: Page, keys: readonly CursorKey[], form: Form): Edit[]
     keys.map(({ text }, index) => sql`${text} AS ${present(named[index]).text}`),
     ', ',
   );
-  const edits = joinToKeys(page, (keyColumns) => {
+  return joinToKeys(page, (keyColumns) => {
     if (!form.union) return seek(keyColumns, seekCondition(keys, form.spelling, scope.dialect));
-    const branches = seekBranches(keys, form.spelling, scope.dialect).map(
-      (branch) => sql`(${joinFragments(seek(sql`${keyColumns}, ${sortColumns}`, branch), ' ')})`,
-    );
+    const branches = seekBranches(keys, form.spelling, scope.dialect).map((branch, index) => {
+      // With NULLs last the second branch is all NULLs, and is freer to use an index without that key.
+      const order = index === 1 && !keys[0]?.nullsFirst ? keys.slice(1) : keys;
+      return sql`(${joinFragments(seek(sql`${keyColumns}, ${sortColumns}`, branch, order), ' ')})`;
+    });
     return [
       ...branches.flatMap((branch, index) => (index === 0 ? [branch] : [['UNION ALL'], branch])),
       sql`ORDER BY ${spellOrder(scope, named)}`,
       limitOf(page),
     ];
   });
-  const comments = keepingComments(scope.query.statement, paging, []);
-  return [
-    ...edits,
-    comments.length > 0 ? replace(paging, comments) : remove(scope.query.statement, paging),
-  ];
 }
 
 function filterWith({ scope }: Page, condition: Fragment, gap: string): Fragment {
@@ -131,10 +128,6 @@ function filterWith({ scope }: Page, condition: Fragment, gap: string): Fragment
   const bindsLoosely = where.body.some(({ mark }) => ['OR', 'XOR', '||'].includes(mark));
   const filter = bindsLoosely ? applyEdits([where], [replace(body, sql`(${body})`)]) : [where];
   return sql`${filter}${gap}AND ${condition}`;
-}
-
-function limitOf({ paging: { limit = [] } }: Page): Fragment {
-  return limit.length > 0 ? sql`LIMIT ${spanOf(limit)}` : ['LIMIT 1'];
 }
 
 function hint({ scope }: Page, [lead]: readonly CursorKey[], { forceIndex }: Form): Edit[] {

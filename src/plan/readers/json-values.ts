@@ -29,16 +29,15 @@ export function propertiesOf(
   skip: (key: string) => boolean,
   prefix = '',
 ): Property[] {
-  return Object.entries(object).flatMap(([key, value]): Property[] => {
-    if (skip(key)) return [];
-    const nested = objectsIn(value);
-    if (nested.length === 0) return [[prefix + key, stringOf(value) ?? '']];
-    return nested.flatMap((each, index) =>
-      propertiesOf(
-        each,
-        () => false,
-        `${prefix}${key}${Array.isArray(value) ? `[${index}]` : ''}.`,
-      ),
-    );
-  });
+  const properties: Property[] = [];
+  for (const key of Object.keys(object).filter((each) => !skip(each))) {
+    const value = object[key];
+    const nested = typeof value === 'object' ? objectsIn(value) : [];
+    if (nested.length === 0) properties.push([prefix + key, stringOf(value) ?? '']);
+    nested.forEach((each, index) => {
+      const path = `${prefix}${key}${Array.isArray(value) ? `[${index}]` : ''}.`;
+      properties.push(...propertiesOf(each, () => false, path));
+    });
+  }
+  return properties;
 }

@@ -24,7 +24,7 @@ const LINE_PREFIX =
 
 function withoutLogPrefixes(lines: readonly Line[]): Line[] {
   const bare = mapText(lines, (text) =>
-    text.replace(SYSLOG_PREFIX, '').replace(LINE_PREFIX, ''),
+    /^\s/.test(text) ? text : text.replace(SYSLOG_PREFIX, '').replace(LINE_PREFIX, ''),
   ).flatMap(expandEscapes);
   const start = bare.findIndex(({ text }) => /duration: [\d.]+ ms\s+plan:/.test(text));
   const head = bare[start];
@@ -134,7 +134,7 @@ function withoutQuotes(lines: readonly Line[]): Line[] {
     lines.some(
       ({ text }) =>
         /[\w)]$/.test(withoutLast(text.trimEnd(), quote) ?? '') &&
-        /(?:rows|loops)=\d|^.\s*->  /.test(text),
+        /(?:rows|loops)=\d|^.\s*-> {2}/.test(text),
     ),
   );
   const [quote] = quotes;

@@ -1,10 +1,12 @@
 import { MYSQL } from '../../sql/dialect';
 import type { MysqlFacts } from '../model';
 
+type Thread = 'IO_THREAD' | 'SQL_THREAD';
+
 /** The statements that act on one channel, in the words that this server takes. */
 export interface Statements {
-  start(thread?: 'IO_THREAD' | 'SQL_THREAD'): string;
-  stop(thread?: 'IO_THREAD' | 'SQL_THREAD'): string;
+  readonly start: (thread?: Thread) => string;
+  readonly stop: (thread?: Thread) => string;
   /** `options` are written with MASTER_. */
   change(options: string): string;
   skipOne(usesGtids: boolean): string;
