@@ -31,7 +31,7 @@ async function timeToPoll(urls: readonly string[]): Promise<number> {
   return median(times);
 }
 
-/** Resolves with the time that this many polls took. `onPoll` is told their number so far. */
+/** Resolves with the time from the first judgment to the last. `onPoll` is told their number so far. */
 function runMonitor(
   urls: readonly string[],
   polls: number,
@@ -39,11 +39,12 @@ function runMonitor(
   onPoll?: (count: number) => void,
 ): Promise<number> {
   return new Promise((resolve) => {
-    const started = performance.now();
+    let started: number | undefined;
     let count = 0;
     const monitor = new Monitor(
       () => ({ intervalMs, timeoutMs: 60_000, thresholds: DEFAULT_THRESHOLDS }),
       () => {
+        started ??= performance.now();
         count++;
         onPoll?.(count);
         if (count < polls) return;

@@ -35,7 +35,10 @@ export function splitTime(root: Step): Map<Step, Timing> {
   for (const step of steps) {
     const [own, below] = [timing(step), childrenMs(step)];
     if (below > own.total) {
-      for (const child of inlineChildren(step)) scale(timing(child), own.total / below);
+      // A time that was rounded for each of many loops is the likeliest to be wrong, so it gives way first.
+      const children = inlineChildren(step);
+      const coarse = children.filter(({ loops = 1 }) => loops > COARSE_LOOPS);
+      shrink(children.map(timing), shrink(coarse.map(timing), below - own.total));
     }
     own.self = Math.max(0, own.total - below);
   }
@@ -65,6 +68,7 @@ export function splitTime(root: Step): Map<Step, Timing> {
 
 const EPSILON = 1e-9;
 const ROUNDING_MS = 0.002;
+const COARSE_LOOPS = 100;
 
 /** In depth-first order, a step's descendants follow it without a gap. */
 function containment(steps: readonly Step[]): (step: Step, ancestor: Step) => boolean {
@@ -106,6 +110,14 @@ function scale(timing: Timing, factor: number): void {
   timing.total *= factor;
   timing.self *= factor;
   timing.approximate ||= factor < 0.99;
+}
+
+/** Lowers these totals in proportion, and returns what they could not give. */
+function shrink(timings: readonly Timing[], ms: number): number {
+  const available = sum(timings.map(({ total }) => total));
+  const taken = Math.min(available, ms);
+  if (taken > 0) for (const timing of timings) scale(timing, 1 - taken / available);
+  return ms - taken;
 }
 
 /** Takes time from these steps in proportion to what they have, and returns what is left owing. */

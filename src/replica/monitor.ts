@@ -7,6 +7,8 @@ import { takeReading, type Watched } from './take-readings';
 export const DEFAULT_INTERVAL_MS = 10_000;
 const LONGEST_BACK_OFF_MS = 300_000;
 const KEPT_SAMPLES = 360;
+/** How long the first judgment waits for the rest. By itself, a source can misjudge a delayed replica. */
+const SETTLE_MS = 2500;
 
 export interface MonitorOptions {
   readonly intervalMs: number;
@@ -32,6 +34,7 @@ interface Watch {
 /** Polls each server on a timer of its own, so that one that hangs delays no other. */
 export class Monitor {
   private readonly watches = new Map<string, Watch>();
+  private addedAt = 0;
 
   constructor(
     private readonly options: () => MonitorOptions,
@@ -50,7 +53,9 @@ export class Monitor {
         : { server, history: [], failures: 0, isPolling: false };
       this.watches.set(server.id, watch);
       old.delete(server.id);
-      if (!kept) void this.poll(watch);
+      if (kept) continue;
+      this.addedAt = performance.now();
+      void this.poll(watch);
     }
     for (const { timer } of old.values()) clearTimeout(timer);
   }
@@ -96,7 +101,11 @@ export class Monitor {
       intervalMs * 2 ** Math.max(0, watch.failures - 1),
       Math.max(intervalMs, LONGEST_BACK_OFF_MS),
     );
-    watch.timer = setTimeout(() => void this.poll(watch), waitMs);
+    const isSettling = !this.isComplete && performance.now() - this.addedAt < SETTLE_MS;
+    watch.timer = setTimeout(
+      () => void this.poll(watch),
+      isSettling ? Math.min(waitMs, SETTLE_MS) : waitMs,
+    );
     const judgment = this.judgment();
     // Until all have been read, a replica may only seem to have no connection of its own.
     if (this.isComplete) this.expectations = expectAlso(this.expectations, judgment.nodes);
@@ -105,6 +114,6 @@ export class Monitor {
       lagSeconds: judgment.nodes.find(({ id }) => id === reading.id)?.lagSeconds,
     });
     if (watch.history.length > KEPT_SAMPLES) watch.history.shift();
-    this.onJudgment(judgment);
+    if (!isSettling) this.onJudgment(judgment);
   }
 }

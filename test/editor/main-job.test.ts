@@ -69,6 +69,9 @@ test('the form tests a connection, and names a wrong password without showing it
 test('a pasted URL becomes a connection whose tree shows columns and indexes', async () => {
   await code.addConnection(urls.postgres, NAMES.postgres);
   await code.showSidebar();
+  // A tree builds only the rows that it has room for.
+  for (const view of ['Replicas', 'Plans'])
+    await code.page.getByRole('button', { name: `${view} Section` }).click();
   for (const row of [NAMES.postgres, /^public/, /^events/]) await code.treeRow(row).click();
   expect(await code.treeRow(/^happened_at/).innerText()).toContain(
     'timestamp without time zone, not null',

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { run } from '../support/databases';
 import { startMariadbReplica, startMariadbSource } from '../support/replication';
 import { PASSWORD, startServer, type TestServer } from '../support/servers';
@@ -8,7 +8,10 @@ const editor = useEditor({});
 let servers: Record<'Source' | 'Replica' | 'Primary' | 'Standby', TestServer>;
 
 beforeAll(async () => {
-  const [Source, Primary] = [await startMariadbSource(), await startServer('postgres')];
+  const [Source, Primary] = [
+    await startMariadbSource(),
+    await startServer('postgres', { settings: ['wal_level=logical'] }),
+  ];
   const Replica = await startMariadbReplica(new URL(Source.url).port, 2, 'shop');
   servers = {
     Source,
@@ -87,6 +90,42 @@ test('a standby is paused and resumed, each after a yes', async () => {
   await row(/^Standby, warning, replay paused/).waitFor();
   await act('Resume', 'pg_wal_replay_resume()');
   await row(/^Standby, ok/).waitFor();
+});
+
+test('a subscriber is stopped and started, and stopped by an error', async () => {
+  const subscriber = await startServer('postgres', {
+    settings: ['wal_retrieve_retry_interval=500'],
+  });
+  onTestFinished(subscriber.stop);
+  await run(
+    servers.Primary.url,
+    'CREATE TABLE t (id int PRIMARY KEY); CREATE PUBLICATION p FOR TABLE t',
+  );
+  await run(
+    subscriber.url,
+    `CREATE TABLE t (id int PRIMARY KEY); CREATE SUBSCRIPTION orders CONNECTION '${servers.Primary.url}' PUBLICATION p`,
+  );
+  await row(/^orders/).click();
+  for (const [field, value] of Object.entries({
+    Name: 'Subscriber',
+    Port: new URL(subscriber.url).port,
+    Password: PASSWORD,
+  })) {
+    await editor.code.pick(new RegExp(`^${field}`));
+    await editor.code.answer(field, value);
+  }
+  await editor.code.pick('Save');
+  await row(/^Subscriber, ok/).click();
+  await act('Stop orders', 'DISABLE');
+  await row(/^Subscriber, warning, subscription disabled/).waitFor();
+  await row(/^Primary, warning, abandoned slot/).waitFor();
+  await act('Start orders', 'ENABLE');
+  await row(/^Subscriber, ok/).waitFor();
+
+  for (const { url } of [subscriber, servers.Primary]) await run(url, 'INSERT INTO t VALUES (1)');
+  await row(/^Subscriber, critical, apply error/).waitFor();
+  await run(subscriber.url, 'DELETE FROM t');
+  await row(/^Subscriber, ok/).waitFor();
 });
 
 test('a reset replica is a finding, over a reload too, until it is forgotten', async () => {

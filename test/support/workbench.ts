@@ -155,8 +155,9 @@ export class Workbench {
   /** Saves the window in each theme under test-results, to be looked at. */
   async screenshots(name: string): Promise<void> {
     const themes = [
-      ['light', { colorScheme: 'light' }, '.vs'],
-      ['dark', { colorScheme: 'dark' }, '.vs-dark'],
+      ['contrast', { colorScheme: 'dark', forcedColors: 'active' }, '.hc-black'],
+      ['light', { colorScheme: 'light', forcedColors: 'none' }, '.vs'],
+      ['dark', { colorScheme: 'dark', forcedColors: 'none' }, '.vs-dark'],
     ] as const;
     for (const [theme, media, selector] of themes) {
       await this.page.mouse.move(700, 940);

@@ -172,6 +172,14 @@ test("a CTE's time comes off the scans that read it, and an InitPlan's off the s
   ).toEqual([1, 60, 20, 4, 10, 5]);
 });
 
+test('a step that was timed once keeps its time, and one rounded over many loops gives way', () => {
+  expect(
+    selfTimes(`Nested Loop (actual time=0..50 rows=1 loops=1)
+  ->  Seq Scan on a (actual time=0..35 rows=10000 loops=1)
+  ->  Seq Scan on b (actual time=0..0.002 rows=0 loops=10000)`),
+  ).toEqual([0, 35, 15]);
+});
+
 test('parallel time is shared among the processes that ran the step, and is marked', () => {
   const { root } = read(`Gather (actual time=0..100 rows=3 loops=1)
   Workers Launched: 2

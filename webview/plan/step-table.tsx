@@ -75,9 +75,10 @@ export function StepTable({ viewer }: { readonly viewer: Viewer }): VNode {
     else return;
     event.preventDefault();
   };
-  const header = (title: string): VNode => (
+  const header = ({ title, isTime }: Pick<Column, 'title' | 'isTime'>): VNode => (
     <th
       key={title}
+      class={isTime ? 'time' : undefined}
       aria-sort={title === by?.title ? (sort.descending ? 'descending' : 'ascending') : undefined}
     >
       <button
@@ -106,7 +107,7 @@ export function StepTable({ viewer }: { readonly viewer: Viewer }): VNode {
         onKeyDown={onKeyDown}
       >
         <thead>
-          <tr>{['Step', ...columns.map(({ title }) => title)].map(header)}</tr>
+          <tr>{[{ title: 'Step' }, ...columns].map(header)}</tr>
         </thead>
         <tbody>
           <tr aria-hidden="true" style={{ height: `${first * ROW_HEIGHT}px` }} />

@@ -1,5 +1,5 @@
 import type { Snapshot } from '../../db/database';
-import { firstValue, versionAtLeast } from '../../db/link';
+import { firstValue, versionAtLeast, type Server } from '../../db/link';
 import { hasCode } from '../../errors';
 import { spellName } from '../../sql/names';
 import type { Fields, PostgresFacts, Reading } from '../model';
@@ -23,23 +23,26 @@ const RECEIVER = `SELECT pid, status, flushed_lsn, latest_end_lsn, last_msg_rece
     sender_port, substring(conninfo FROM '(?:^| )application_name=(\\S+)') AS application_name
   FROM pg_stat_wal_receiver`;
 
-const subscriptions = (
-  hasStats: boolean,
-): string => `SELECT s.subname, s.subenabled, s.subslotname, d.datname, w.pid,
-    w.received_lsn, EXTRACT(epoch FROM clock_timestamp() - w.last_msg_receipt_time) AS silent_seconds,
-    a.wait_event_type, (SELECT count(*) FROM pg_subscription_rel r
-      WHERE r.srsubid = s.oid AND r.srsubstate NOT IN ('r', 's')) AS unsynced
-    ${hasStats ? ', s.subdisableonerr, e.*' : ''}
-  FROM pg_subscription s JOIN pg_database d ON d.oid = s.subdbid
-    LEFT JOIN pg_stat_subscription w ON w.subid = s.oid AND w.relid IS NULL AND to_jsonb(w) ->> 'leader_pid' IS NULL
-    LEFT JOIN pg_stat_activity a ON a.pid = w.pid
-    ${
-      hasStats
-        ? `LEFT JOIN LATERAL (SELECT apply_error_count,
-      COALESCE(to_jsonb(x) ->> 'sync_error_count', to_jsonb(x) ->> 'sync_table_error_count') AS sync_error_count
-      FROM pg_stat_subscription_stats x WHERE x.subid = s.oid) e ON true`
-        : ''
-    }`;
+// A column of pg_stat_subscription_stats is renamed after version 18.
+const ERROR_COUNTS = `LEFT JOIN LATERAL (SELECT apply_error_count, COALESCE(
+    to_jsonb(x) ->> 'sync_error_count', to_jsonb(x) ->> 'sync_table_error_count') AS sync_error_count
+  FROM pg_stat_subscription_stats x WHERE x.subid = w.subid) e ON true`;
+
+/** pg_subscription's columns are named, because subconninfo may hold a password. */
+function subscriptions(server: Server): string {
+  const hasStats = versionAtLeast(server, '15');
+  // Before version 14, only a superuser may read pg_subscription.oid.
+  const isSame = versionAtLeast(server, '14') ? 'w.subid = s.oid' : 'w.subname = s.subname';
+  return `SELECT s.subname, s.subenabled, s.subslotname, d.datname, w.pid, w.received_lsn, a.wait_event_type,
+      EXTRACT(epoch FROM clock_timestamp() - w.last_msg_receipt_time) AS silent_seconds,
+      (SELECT count(*) FROM pg_subscription_rel r
+        WHERE r.srsubid = w.subid AND r.srsubstate NOT IN ('r', 's')) AS unsynced
+      ${hasStats ? ', s.subdisableonerr, e.*' : ''}
+    FROM pg_subscription s JOIN pg_database d ON d.oid = s.subdbid
+      LEFT JOIN pg_stat_subscription w ON ${isSame} AND w.relid IS NULL AND to_jsonb(w) ->> 'leader_pid' IS NULL
+      LEFT JOIN pg_stat_activity a ON a.pid = w.pid
+      ${hasStats ? ERROR_COUNTS : ''}`;
+}
 
 export async function readPostgres(
   snapshot: Snapshot,
@@ -72,10 +75,7 @@ export async function readPostgres(
     senders: await rows('SELECT * FROM pg_stat_replication'),
     slots: await rows('SELECT * FROM pg_replication_slots'),
     // A standby has its primary's subscriptions in its catalog, and runs none of them.
-    subscriptions:
-      state.in_recovery === 'true'
-        ? []
-        : await rows(subscriptions(versionAtLeast(snapshot.server, '15'))),
+    subscriptions: state.in_recovery === 'true' ? [] : await rows(subscriptions(snapshot.server)),
   };
   // Without the privilege the views still have rows, with most columns NULL.
   const isBlind =

@@ -53,10 +53,11 @@ function slotFinding({ state }: PostgresFacts, slot: Fields): Finding | undefine
     };
   }
   // A failover slot that is synchronized to a standby is inactive by design.
-  if (!isTrue(slot.active) && !isTrue(slot.synced) && !isTrue(slot.temporary) && slot.restart_lsn) {
+  if (!isTrue(slot.active) && !isTrue(slot.synced) && !isTrue(slot.temporary)) {
     return {
       code: 'abandoned-slot',
-      severity: 'warning',
+      // One that has never been used holds no WAL yet.
+      severity: slot.restart_lsn ? 'warning' : 'note',
       message: `The slot ${name} is inactive: nothing reads from it.${holds}`,
       cures: [revive, drop],
     };
