@@ -21,6 +21,22 @@ const separateDrivers = {
   },
 };
 
+/**
+ * Each module that imports `vscode` would otherwise copy its hundreds of exports at activation.
+ * @type {import('esbuild').Plugin}
+ */
+const importVscodeOnce = {
+  name: 'import-vscode-once',
+  setup(builder) {
+    builder.onResolve({ filter: /^vscode$/ }, ({ namespace }) =>
+      namespace === 'shared' ? { external: true } : { path: 'vscode', namespace: 'shared' },
+    );
+    builder.onLoad({ filter: /^vscode$/, namespace: 'shared' }, () => ({
+      contents: "export * from 'vscode';",
+    }));
+  },
+};
+
 await Promise.all([
   build({
     ...forNode,
@@ -42,10 +58,9 @@ await Promise.all([
   build({
     ...forNode,
     entryPoints: { extension: 'src/vscode/extension.ts' },
-    external: ['vscode'],
     // Less to parse at activation.
     minify: true,
-    plugins: [separateDrivers],
+    plugins: [separateDrivers, importVscodeOnce],
     outdir: 'dist',
   }),
   build({
