@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import type { Report } from '../../src/pagination/report';
 import type { Plan } from '../../src/plan/model';
@@ -23,14 +24,30 @@ async function openScript(line: number): Promise<vscode.TextEditor> {
   });
 }
 
+/** A panel takes the focus some time after its command returns, which could be during the next test. */
+async function closePanel(): Promise<void> {
+  const panels = () =>
+    vscode.window.tabGroups.all
+      .flatMap(({ tabs }) => tabs)
+      .filter(({ input }) => input instanceof vscode.TabInputWebview);
+  for (let tries = 0; panels().length === 0; tries++) {
+    assert.ok(tries < 200, 'no panel opened');
+    await sleep(50);
+  }
+  await vscode.window.tabGroups.close(panels());
+}
+
 function testsFor(urls: string[]): [string, () => Promise<void>][] {
   const onEach = (name: string, body: (url: string) => Promise<void>) =>
     urls.map((url): [string, () => Promise<void>] => [
       `${name} (${new URL(url).protocol})`,
       () => body(url),
     ]);
-  const connect = async (url: string) =>
-    execute('switchConnection', await execute('addConnection', url));
+  const connect = async (url: string) => {
+    const id = await execute('addConnection', url);
+    assert.ok(id, 'the connection was not saved');
+    assert.equal(await execute('switchConnection', id), id, 'the file got no connection');
+  };
   return [
     [
       'activation registers every command and loads no driver',
@@ -66,6 +83,7 @@ function testsFor(urls: string[]): [string, () => Promise<void>][] {
       await openScript(1);
       await connect(url);
       const report = await execute<Report>('optimizePagination');
+      await closePanel();
       assert.equal(report.original.sql, SCRIPT.split('\n')[1].slice(0, -1));
       assert.equal(report.suggestions.find(({ kind }) => kind === 'deferred-join')?.verified, true);
       assert.equal(report.suggestions.find(({ kind }) => kind === 'keyset')?.verified, true);
@@ -80,6 +98,7 @@ function testsFor(urls: string[]): [string, () => Promise<void>][] {
         await connect(url);
         editor.selection = new vscode.Selection(1, 0, 1, 'SELECT id, body FROM posts'.length);
         const plan = await execute<Plan>(command);
+        await closePanel();
         assert.equal(plan.root.totalMs !== undefined, timed);
         assert.match(JSON.stringify(plan), /"relation":"posts"/);
       }
