@@ -55,3 +55,18 @@ export function notReceiving(evidence: string, reconnect: Omit<Cure, 'step'>): F
     cures: [{ step: 'Check the network, and then make it connect again.', ...reconnect }],
   };
 }
+
+/** A wait for a lock is only as serious as the lag that it has caused. */
+export function blockedByLock(
+  message: string,
+  cure: Cure,
+  lag: number | undefined,
+  thresholds: Thresholds,
+): Finding {
+  return {
+    code: 'blocking-lock',
+    severity: lagSeverity(lag, thresholds) ?? 'note',
+    message,
+    cures: [cure],
+  };
+}

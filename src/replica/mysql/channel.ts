@@ -1,8 +1,8 @@
 import { truncate } from '../../text/format';
 import {
+  blockedByLock,
   lagBeyondDelay,
   lagFindings,
-  lagSeverity,
   notReceiving,
   READS_ONLY,
   settledReading,
@@ -49,12 +49,7 @@ export function diagnoseChannel(
   const state = channel.replica_sql_running_state ?? '';
   if (/^Waiting for .*lock$/i.test(state) || (facts.lockWaits.length > 0 && measured)) {
     const message = `The applier is blocked by a lock that another session holds${/lock$/i.test(state) ? ` (${state})` : ''}.`;
-    findings.push({
-      code: 'blocking-lock',
-      severity: lagSeverity(lag, thresholds) ?? 'note',
-      message,
-      cures: [FIND_BLOCKER],
-    });
+    findings.push(blockedByLock(message, FIND_BLOCKER, lag, thresholds));
   }
   const step =
     'See what the applier is doing. A large transaction, a table with no primary key and a single applier thread are the usual causes.';

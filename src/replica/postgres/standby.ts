@@ -1,5 +1,6 @@
 import { formatBytes } from '../../text/format';
 import {
+  blockedByLock,
   lagBeyondDelay,
   lagFindings,
   lagSeverity,
@@ -76,12 +77,7 @@ export function diagnoseStandby(situation: Situation<PostgresFacts>): StreamDiag
 
   if (/^Lock:|Conflict|BufferPin/.test(state.replay_wait ?? '')) {
     const message = `Replay is waiting for a query on the standby that conflicts with it (${state.replay_wait}).`;
-    findings.push({
-      code: 'blocking-lock',
-      severity: lagSeverity(lag, thresholds) ?? 'note',
-      message,
-      cures: [FIND_BLOCKER],
-    });
+    findings.push(blockedByLock(message, FIND_BLOCKER, lag, thresholds));
   }
   const step =
     'See what replay is waiting for. A slow disk, a slow link and a burst of writes are the usual causes.';
