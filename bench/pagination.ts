@@ -54,13 +54,9 @@ function rewriteOf({ suggestions }: Report, kind: SuggestionKind): Suggestion {
 async function* measurePages(database: Database, protocol: Protocol): AsyncIterable<Figure> {
   const report = await optimize(database, ORIGINAL, { runs: 1 });
   const deferredSql = rewriteOf(report, 'deferred-join').runnableSql;
-  const [original = NaN, deferred = NaN, byHand = NaN] = await race(
-    database,
-    9,
-    ORIGINAL,
-    deferredSql,
-    DEFERRED_BY_HAND,
-  );
+  const raceDeferred = (): Promise<number[]> =>
+    race(database, 9, ORIGINAL, deferredSql, DEFERRED_BY_HAND);
+  const [original = NaN, deferred = NaN, byHand = NaN] = await raceDeferred();
   yield times('original, our deferred join, by hand', original, deferred, byHand);
   yield atMost('our deferred join against the one by hand', deferred / byHand, 1.25);
   if (protocol === 'mysql')
@@ -96,13 +92,7 @@ async function* measurePages(database: Database, protocol: Protocol): AsyncItera
 
   if (protocol === 'mysql') return;
   await database.write(present(report.suggestions.find(({ index }) => index)).sql);
-  const [indexed = NaN, both = NaN, bothByHand = NaN] = await race(
-    database,
-    9,
-    ORIGINAL,
-    deferredSql,
-    DEFERRED_BY_HAND,
-  );
+  const [indexed = NaN, both = NaN, bothByHand = NaN] = await raceDeferred();
   yield times('with our index: original, our deferred join, by hand', indexed, both, bothByHand);
   yield atMost(
     'with our index: our deferred join against the one by hand',
