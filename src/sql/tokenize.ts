@@ -87,7 +87,8 @@ function scanPlaceholder(cursor: Cursor): Scanned | undefined {
   }
 }
 
-const MYSQL_COMMENT = /(?:#|--(?=\s|$))[^\n]*/y;
+// After the dashes comes a space or a control character. A no-break space would be a name.
+const MYSQL_COMMENT = /(?:#|--(?![!-~\x80-\uffff]))[^\n]*/y;
 const MYSQL_WORD = /(?!0x[\da-f]+\b|0b[01]+\b|\d+e[+-]?\d)\d*[a-z_$\x80-\uffff][\w$\x80-\uffff]*/iy;
 const MYSQL_STRING_PREFIX = /(?:[xbn]|_[a-z0-9]+)(?=')/iy;
 const MYSQL_VARIABLE = /@@?[\w$.]*/y;

@@ -103,7 +103,9 @@ const EFFECTS: [Dialect, Effect, string][] = [
     | SELECT 1 /*! INTO OUTFILE 'f' */ | /*!99999 SELECT */ DROP TABLE t | SET GLOBAL a = 1 | SET @a = 1, @@global.a = 1 | SET @a = 1, PERSIST a = 1
     | SET PASSWORD = 'x' | SET DEFAULT ROLE r TO u | SET tx_read_only = 0 | SET @@session.transaction_read_only = OFF | SET SESSION TRANSACTION READ WRITE
     | START TRANSACTION READ WRITE | START SLAVE | RESET MASTER | SET STATEMENT a = 1 FOR DELETE FROM t | BEGIN NOT ATOMIC DELETE FROM t; END
-    | SELECT * FROM t FOR UPDATE | SELECT NEXT VALUE FOR s | SET @a = GET_LOCK('a', 1) | KILL 1 | XA COMMIT 'a' | SELEC 1`,
+    | SELECT * FROM t FOR UPDATE | SELECT NEXT VALUE FOR s | SET @a = GET_LOCK('a', 1) | KILL 1 | XA COMMIT 'a' | SELEC 1
+    | SELECT group_replication_set_as_primary('u') | SELECT keyring_key_remove('k') | SELECT 1 --\u00a0 FROM t INTO OUTFILE 'f'
+    | SELECT 1 --\x01'\n INTO OUTFILE "f" -- '`,
   ],
   [
     POSTGRES,
