@@ -177,7 +177,7 @@ const WRITING: Record<string, Feature> = {
 /** For every session that begins afterwards. */
 const OTHER_SETTINGS: Record<Protocol, string> = {
   mysql: `SET GLOBAL sql_mode = 'ANSI,NO_BACKSLASH_ESCAPES,PAD_CHAR_TO_FULL_LENGTH',
-    GLOBAL time_zone = '+05:45'`,
+    GLOBAL time_zone = '+05:45', GLOBAL sql_safe_updates = ON, GLOBAL sql_select_limit = 1`,
   postgres: `CREATE SCHEMA "Else where";
     ALTER ROLE ALL SET search_path = "Else where"; ALTER ROLE ALL SET timezone = 'Asia/Kathmandu';
     ALTER ROLE ALL SET datestyle = 'SQL, DMY';
@@ -272,6 +272,15 @@ describe.each(PROTOCOLS)('odd names and values on %s', (protocol) => {
     });
     test.each(Object.entries({ ...READING, ...WRITING }))('%s', (_name, feature) =>
       play(feature, furniture, url),
+    );
+    test.runIf(protocol === 'mysql' && settings === 'other settings')(
+      'what the user types stays in safe-updates mode',
+      async () => {
+        const session = new Session(() => open(url));
+        onTestFinished(() => session.close());
+        const { rows } = await runIn(session, 'SELECT @@sql_safe_updates UNION ALL SELECT 2');
+        expect(rows).toEqual([['1']]);
+      },
     );
   });
 });

@@ -68,6 +68,7 @@ describe('MariaDB with a binary log, the event scheduler, and primary keys requi
     expect(await events()).toHaveLength(1);
 
     await lab.sql('DELETE FROM trades WHERE id = 1');
+    await lab.sql('SET GLOBAL sql_safe_updates = ON');
     await lab.sql(`ALTER ${(await events())[0]} ON SCHEDULE EVERY 1 SECOND`);
     await expect.poll(() => lab.rows('SELECT id FROM deposits WHERE id = 1')).toEqual([]);
     await lab.expectEqual('deposits');

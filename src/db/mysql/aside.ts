@@ -10,7 +10,7 @@ export async function openAside(target: Target): Promise<Aside> {
     socket: socketOf(connection),
     async ask(id) {
       const [rows] = await connection.promise().query(`SELECT ${SERVER_MARK}, COUNT(*)
-        FROM information_schema.PROCESSLIST WHERE ID = ${id} AND COMMAND <> 'Sleep'`);
+        FROM information_schema.PROCESSLIST WHERE ID = ${id} AND COMMAND <> 'Sleep' LIMIT 1`);
       return (rows as unknown as Buffer[][])[0]?.map(String) ?? [];
     },
     close: () => connection.promise().end(),

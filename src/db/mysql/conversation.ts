@@ -8,12 +8,12 @@ import { connectionLost } from '../network-errors';
 import type { Address } from '../target';
 import { socketOf } from './connect';
 import { statementError } from './errors';
+import { NO_SELECT_LIMIT } from './safe-updates';
 import { columnOf, rowOf } from './values';
 
 const STATUS = { inTransaction: 1, autocommit: 2, inReadOnlyTransaction: 0x2000 };
 const NEVER_COMMITS = words('INSERT UPDATE DELETE REPLACE SELECT WITH DO (');
 const COUNTS_ROWS = words('INSERT UPDATE DELETE REPLACE WITH LOAD');
-const NO_LIMIT = '18446744073709551615';
 
 export const SPEAKS_UTF8 = `@@character_set_client = 'utf8mb4'
   AND @@character_set_connection = 'utf8mb4' AND @@character_set_results = 'utf8mb4'`;
@@ -36,7 +36,7 @@ export class MysqlConversation implements Conversation {
   /** A LIMIT in the statement overrides sql_select_limit. */
   readonly stopsAtCap = false;
   /** As the user left it, and as it is. It is put back only when a statement needs that. */
-  private users: Mode = { readOnly: false, selectLimit: NO_LIMIT };
+  private users: Mode = { readOnly: false, selectLimit: NO_SELECT_LIMIT };
   private current = this.users;
   private savepoint = false;
   private warned = false;
@@ -179,7 +179,7 @@ export class MysqlConversation implements Conversation {
       return this.readSession(asUserLeftIt, true);
     }
     this.link.useSqlMode(sqlMode ?? '');
-    this.current = { readOnly: isReadOnly === '1', selectLimit: selectLimit ?? NO_LIMIT };
+    this.current = { readOnly: isReadOnly === '1', selectLimit: selectLimit ?? NO_SELECT_LIMIT };
     if (asUserLeftIt) this.users = this.current;
   }
 

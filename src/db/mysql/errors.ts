@@ -54,8 +54,8 @@ const BY_NUMBER: Record<number, [ErrorCode, string?]> = {
   3024: ['timeout'],
 };
 
-/** The server is shutting down, or someone killed the connection. */
-const CONNECTION_ENDED = [1053, 1927, 3169];
+/** The server is shutting down, someone killed the connection, or it was idle for too long. */
+const CONNECTION_ENDED = [1053, 1927, 3169, 4031];
 
 export function statementError(
   error: QueryError,

@@ -23,6 +23,7 @@ import { connect, socketOf } from './connect';
 import { MysqlConversation, SPEAKS_UTF8 } from './conversation';
 import { assertRanToEnd } from './cut-short';
 import { connectError, statementError } from './errors';
+import { safeUpdates, WITHOUT_SAFE_UPDATES } from './safe-updates';
 import { columnOf, rowOf } from './values';
 
 export async function openLink(target: Target): Promise<Link> {
@@ -41,6 +42,7 @@ class MysqlLink implements Link {
   /** Absent behind a proxy that lends its connections out. */
   private whereabouts: Whereabouts | undefined;
   private limitMs: number | undefined;
+  private usersSafeUpdates = WITHOUT_SAFE_UPDATES;
   private abandon: (() => void) | undefined;
 
   constructor(
@@ -53,10 +55,9 @@ class MysqlLink implements Link {
   }
 
   async identify(): Promise<void> {
-    const { rows } = await this.send(
-      `SELECT VERSION(), @@SESSION.sql_mode, CONNECTION_ID(), ${SERVER_MARK}, ${SPEAKS_UTF8}`,
-    );
-    const [version, sqlMode, threadId, serverMark, speaksUtf8] = rows[0] ?? [];
+    const { rows } = await this.send(`SELECT VERSION(), @@SESSION.sql_mode, CONNECTION_ID(),
+      ${SERVER_MARK}, ${SPEAKS_UTF8}, @@sql_safe_updates, @@sql_select_limit LIMIT 1`);
+    const [version, sqlMode, threadId, serverMark, speaksUtf8, isSafe, selectLimit] = rows[0] ?? [];
     this.server = {
       engine: /mariadb/i.test(version ?? '') ? 'mariadb' : 'mysql',
       version: /\d+(\.\d+)+/.exec(version ?? '')?.[0] ?? '',
@@ -68,6 +69,8 @@ class MysqlLink implements Link {
     if (serverMark && id === this.connection.threadId) this.whereabouts = { id, serverMark };
     // A server may be set to ignore the character set that a client asks for.
     if (speaksUtf8 !== '1') await this.send('SET NAMES utf8mb4');
+    if (isSafe && selectLimit) this.usersSafeUpdates = safeUpdates(isSafe, selectLimit);
+    if (this.usersSafeUpdates !== WITHOUT_SAFE_UPDATES) await this.send(WITHOUT_SAFE_UPDATES);
     // A cached result says nothing about a query's speed. MySQL 8 has no such cache.
     await this.sendIfAllowed('SET SESSION query_cache_type = OFF');
   }
@@ -149,6 +152,7 @@ class MysqlLink implements Link {
       await this.send('SET SESSION TRANSACTION READ WRITE');
       await this.sendIfAllowed('SET SESSION timestamp = DEFAULT, lock_wait_timeout = DEFAULT');
     }
+    if (this.usersSafeUpdates !== WITHOUT_SAFE_UPDATES) await this.send(this.usersSafeUpdates);
     return MysqlConversation.start(this.connection, this.target, this, neverWrites);
   }
 

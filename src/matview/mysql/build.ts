@@ -89,8 +89,8 @@ export async function buildOnMysql(snapshot: Snapshot, build: Build): Promise<Bu
       {
         title: 'Prepare the session',
         statements: [
-          'SET @sqlassay_mode = @@SESSION.sql_mode',
-          `SET SESSION sql_mode = '${modes.join(',')}'`,
+          'SET @sqlassay_mode = @@SESSION.sql_mode, @sqlassay_safe = @@SESSION.sql_safe_updates',
+          `SET SESSION sql_mode = '${modes.join(',')}', sql_safe_updates = 0`,
         ],
       },
     ],
@@ -137,7 +137,7 @@ export async function buildOnMysql(snapshot: Snapshot, build: Build): Promise<Bu
             `refresh_ms = NULL, refresh_reason = NULL${hasState ? `, definition = ${json}` : ''}`,
           ...(hasState ? await routineGrants(snapshot, names.routine) : []),
           ...(replaces ? [`DROP ${oldKind} ${names.replaced}`] : []),
-          'SET SESSION sql_mode = @sqlassay_mode',
+          'SET SESSION sql_mode = @sqlassay_mode, sql_safe_updates = @sqlassay_safe',
         ],
       },
     ],

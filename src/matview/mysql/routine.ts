@@ -43,6 +43,7 @@ export function createRoutine(
   const cleanUp = [
     ...body.cleanUp,
     'SET SESSION time_zone = sqlassay_zone, SESSION lock_wait_timeout = sqlassay_wait;',
+    'SET SESSION sql_safe_updates = sqlassay_safe;',
     `${releaseLock(names)};`,
   ];
   return `CREATE PROCEDURE ${names.routine}(IN sqlassay_full BOOLEAN, OUT sqlassay_reason TEXT CHARACTER SET utf8mb4)
@@ -52,12 +53,14 @@ ${block([
   'DECLARE sqlassay_started DATETIME(6) DEFAULT UTC_TIMESTAMP(6);',
   'DECLARE sqlassay_zone TEXT DEFAULT @@SESSION.time_zone;',
   'DECLARE sqlassay_wait BIGINT DEFAULT @@SESSION.lock_wait_timeout;',
+  'DECLARE sqlassay_safe BOOLEAN DEFAULT @@SESSION.sql_safe_updates;',
   ...body.variables,
   `DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n${block(['ROLLBACK;', ...cleanUp, 'RESIGNAL;'])}\nEND;`,
   `IF NOT (GET_LOCK(${lockName(names)}, ${WAIT_SECONDS}) <=> 1) THEN`,
   `  ${signal('Another refresh of this view is still running.', dialect)}`,
   'END IF;',
   `SET SESSION time_zone = ${dialect.quoteText(definition.settings.timeZone)}, SESSION lock_wait_timeout = 10;`,
+  'SET SESSION sql_safe_updates = 0;',
   ...body.statements,
   ...cleanUp,
 ])}

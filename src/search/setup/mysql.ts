@@ -6,6 +6,7 @@ import { foreignTriggerMark, planMysqlLogs } from '../../changelog/mysql/trigger
 import type { Column } from '../../db/catalog';
 import { firstValue } from '../../db/link';
 import { readGrants } from '../../db/mysql/grants';
+import { WITHOUT_SAFE_UPDATES } from '../../db/mysql/safe-updates';
 import type { Target } from '../../db/target';
 import { SYSTEM_AUTHORITIES } from '../../db/url';
 import { expandHome } from '../../db/user-files';
@@ -92,6 +93,7 @@ export const MYSQL_SOURCE: SourceEngine = {
     if (identifierQuotes.includes('"')) modes.push('ANSI_QUOTES');
     return [
       'SET NAMES utf8mb4',
+      WITHOUT_SAFE_UPDATES,
       `SET autocommit = 1, sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), '${modes.join(',')}')`,
       // At a stricter level, copying the log would lock it against the application.
       'SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED',

@@ -1,4 +1,5 @@
 import { versionAtLeast, type Server } from '../../../db/link';
+import { WITHOUT_SAFE_UPDATES } from '../../../db/mysql/safe-updates';
 import type { Dialect } from '../../../sql/dialect';
 import type { Engine } from '../engine';
 import { readFacts } from './facts';
@@ -43,7 +44,7 @@ export function mysqlEngine(server: Server, dialect: Dialect): Engine {
     isTruthType: (type) => /int|^bit|^null/.test(type),
     // A transaction cannot change its mode. A function that writes fails the read-only probe.
     readOnly: [],
-    liftLimits: [`SET SESSION sql_select_limit = ${2n ** 64n - 1n}`],
+    liftLimits: [WITHOUT_SAFE_UPDATES],
     rejectionOf,
     lacksChecks: versionAtLeast(server, since)
       ? undefined
