@@ -58,6 +58,16 @@ describe.each(PROTOCOLS)('on %s', (protocol) => {
     await lab.expectIncremental('sums');
   });
 
+  // MySQL's manual says that a trigger cannot read such a column.
+  test('a change that shows only in a generated column', async () => {
+    const lab = await Lab.open(protocol);
+    const kind = lab.pick({ mysql: 'VIRTUAL', postgres: 'STORED' });
+    await lab.sql(`ALTER TABLE trades ADD twice int GENERATED ALWAYS AS (user_id * 2) ${kind}`);
+    await lab.create('twice', 'SELECT twice, COUNT(*) AS n FROM trades GROUP BY twice');
+    await lab.sql('UPDATE trades SET user_id = 9 WHERE id = 1; DELETE FROM trades WHERE id = 2');
+    await lab.expectIncremental('twice');
+  });
+
   test('a row that one statement changes twice, and every kind of upsert', async () => {
     const lab = await Lab.open(protocol);
     await lab.sql(

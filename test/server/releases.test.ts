@@ -11,6 +11,7 @@ import { applyPlan, planProvision } from '../../src/provision';
 import { browseTable, Session } from '../../src/query';
 import { saveChanges } from '../../src/rows';
 import { validate } from '../../src/rows/validate';
+import { compare } from '../../src/search/compare';
 import { search, sourceOf } from '../../src/search/query';
 import { compareSchemas, readGroup } from '../../src/shards';
 import { siteOf } from '../support/crawl-lab';
@@ -100,6 +101,32 @@ describe.skipIf(!canInstallReleases).each(NEWEST)('$name', (newest) => {
     expect((await scanAfter(90)).notes).toEqual([expect.stringContaining('max_digest_length')]);
   });
 
+  test.runIf(protocol === 'mysql')(
+    'no keyset runs through the NULLs of a unique index',
+    async () => {
+      await run(url, [
+        'CREATE TABLE codes (id int PRIMARY KEY, code int UNIQUE)',
+        'INSERT INTO codes SELECT id, IF(id < 9, id, NULL) FROM users',
+      ]);
+      const sql = 'SELECT * FROM codes ORDER BY code DESC LIMIT 5 OFFSET 20';
+      const { suggestions, findings } = await optimize(database, sql, { runs: 1 });
+      expect(suggestions.map(({ kind }) => kind)).not.toContain('keyset');
+      expect(findings.map(({ code }) => code)).toContain('keyset-unsafe');
+    },
+  );
+
+  test.runIf(protocol === 'mysql')('a plan with end markers reads like one without', async () => {
+    const [plain, marked] = await withDatabase(open(url), (own) =>
+      own.look({}, async (snapshot) => {
+        const first = await snapshot.explain(PAGE, false);
+        await snapshot.query('SET end_markers_in_json = ON');
+        return [first, await snapshot.explain(PAGE, false)];
+      }),
+    );
+    expect(marked).toContain('/* query_block */');
+    expect(readPlan({ text: marked })).toEqual(readPlan({ text: plain }));
+  });
+
   test('a plan has its times, and one that was cut short is not shown', async () => {
     const { root } = readPlan(await explain(database, 'SELECT * FROM users', { analyze: true }));
     expect(flatten(root)).toMatchObject([
@@ -173,6 +200,10 @@ describe.skipIf(!canInstallReleases).each(NEWEST)('$name', (newest) => {
     onTestFinished(running.stop);
     const { hits } = await search(sourceOf(running.search), database, { text: '177' });
     expect(hits.map(({ id }) => id)).toEqual(['177']);
+    if (protocol !== 'mysql') return;
+    await run(url, 'CREATE FULLTEXT INDEX grams ON users (name) WITH PARSER ngram');
+    const raced = await compare(sourceOf(running.search), database, { text: '77' }, { runs: 1 });
+    expect(raced.contenders[1]).toMatchObject({ method: 'fulltext', total: 2 });
   });
 
   test('a replica is judged, and its cures work', async () => {

@@ -5,6 +5,9 @@ import { END } from './unwrap-paste';
 const PLAN_KEY =
   /"(?:Plan|Node Type|query_block|query_plan|query_optimization|operation|Query Text|query)"\s*:/;
 
+/** With end_markers_in_json, MySQL repeats a key in a comment after its closing bracket. */
+const END_MARKER = /^(\s*[}\]]) \/\* \w+ \*\//;
+
 /** The JSON plan in these lines, if there is one, without whatever stands before and after it. */
 export function findPlanJson(lines: readonly Line[]): unknown {
   const keyAt = lines.findIndex(({ text }) => PLAN_KEY.test(text) && /^\s*["[{]/.test(text));
@@ -19,7 +22,9 @@ export function findPlanJson(lines: readonly Line[]): unknown {
   const end = lines.findIndex(({ text }, index) => index > first && text === END);
   const body = lines.slice(first, end < 0 ? undefined : end);
   // psql marks a line break inside a value with + or ↵.
-  const texts = body.map(({ text }) => (/[+↵]$/.test(text) ? text.slice(0, -1).trimEnd() : text));
+  const texts = body
+    .map(({ text }) => (/[+↵]$/.test(text) ? text.slice(0, -1).trimEnd() : text))
+    .map((text) => text.replace(END_MARKER, '$1'));
   try {
     return parseDocument(texts.join('\n'), body);
   } catch (error) {

@@ -17,6 +17,7 @@ export interface Statements {
 
 export function statementsOn({ vocabulary }: MysqlFacts, channel: string): Statements {
   const word = vocabulary === 'replica' ? 'REPLICA' : 'SLAVE';
+  const prefix = `${word.toLowerCase()}_`;
   const name = MYSQL.quoteText(channel);
   // With no channel named, MySQL acts on all of them. MariaDB acts on the default one.
   const [before, after] =
@@ -24,7 +25,7 @@ export function statementsOn({ vocabulary }: MysqlFacts, channel: string): State
   const control = (verb: string, thread?: string): string =>
     `${verb} ${word}${before}${thread ? ` ${thread}` : ''}${after};`;
   return {
-    prefix: `${word.toLowerCase()}_`,
+    prefix,
     start: (thread) => control('START', thread),
     stop: (thread) => control('STOP', thread),
     change(options) {
@@ -35,7 +36,7 @@ export function statementsOn({ vocabulary }: MysqlFacts, channel: string): State
       return [control('STOP'), `${change}${after};`, control('START')].join('\n');
     },
     skipOne(gtid) {
-      const counter = `SET GLOBAL sql_slave_skip_counter = 1;`;
+      const counter = `SET GLOBAL sql_${prefix}skip_counter = 1;`;
       const skip =
         gtid && vocabulary !== 'mariadb'
           ? [`SET GTID_NEXT = '${gtid}';`, 'BEGIN; COMMIT;', "SET GTID_NEXT = 'AUTOMATIC';"]

@@ -1,5 +1,6 @@
 import type { Snapshot } from '../../db/database';
 import { ENGINE_NAMES, firstValue } from '../../db/link';
+import { hasCode } from '../../errors';
 import { claimName, quoteList } from '../../sql/names';
 import { formatList } from '../../text/format';
 import { utcTime } from '../query/filters';
@@ -30,7 +31,8 @@ async function fullText(snapshot: Snapshot, search: TextSearch): Promise<Approac
       : 'a view or a partitioned table';
     return { label, notes: [], reason: `There can be no FULLTEXT index on ${what}.` };
   }
-  if (!(await hasIndex(snapshot, search))) {
+  const index = await indexFor(snapshot, search);
+  if (!index) {
     const taken = new Set(table.indexes.map(({ name }) => name.toLowerCase()));
     const name = dialect.quoteIdentifier(claimName(`${table.name}_fulltext`, taken));
     const reason = `${table.name} has no FULLTEXT index on exactly ${formatList(names)}, and MATCH needs one.`;
@@ -41,7 +43,8 @@ async function fullText(snapshot: Snapshot, search: TextSearch): Promise<Approac
     return { label, reason, notes, missingIndex: { reason, ddl } };
   }
   const setting = table.transactional ? 'innodb_ft_min_token_size' : 'ft_min_word_len';
-  const shortest = Number(firstValue(await snapshot.describe(`SELECT @@${setting}`)));
+  const isNgram = await hasNgramParser(snapshot, from, index);
+  const shortest = isNgram ? 0 : Number(firstValue(await snapshot.describe(`SELECT @@${setting}`)));
   const short = search.words.filter((word) => [...word].length < shortest);
   const kept = search.words.filter((word) => !short.includes(word));
   const against = {
@@ -51,7 +54,9 @@ async function fullText(snapshot: Snapshot, search: TextSearch): Promise<Approac
   }[search.mode];
   const match = `MATCH (${quoteList(names, dialect)}) AGAINST (${dialect.quoteText(against)} IN BOOLEAN MODE)`;
   const notes = [
-    'FULLTEXT finds whole words without stemming, and cannot find its stop words, such as "the" and "with".',
+    isNgram
+      ? 'With the ngram parser, FULLTEXT also finds the text inside longer words.'
+      : 'FULLTEXT finds whole words without stemming, and cannot find its stop words, such as "the" and "with".',
   ];
   if (short.length > 0)
     notes.push(
@@ -60,14 +65,30 @@ async function fullText(snapshot: Snapshot, search: TextSearch): Promise<Approac
   return { label, condition: match, relevance: match, notes };
 }
 
-async function hasIndex(snapshot: Snapshot, { indexed, columns }: TextSearch): Promise<boolean> {
+async function indexFor(
+  snapshot: Snapshot,
+  { indexed, columns }: TextSearch,
+): Promise<string | undefined> {
   const { rows } = await snapshot.describe(
     `SHOW INDEX FROM ${indexed.from} WHERE Index_type = 'FULLTEXT'`,
   );
-  const byIndex = new Map<unknown, string[]>();
+  const byIndex = new Map<string, string[]>();
   for (const [, , index, , column] of rows)
-    byIndex.set(index, [...(byIndex.get(index) ?? []), column ?? '']);
-  return [...byIndex.values()].some(
-    (names) => names.length === columns.length && columns.every(({ name }) => names.includes(name)),
-  );
+    byIndex.set(index ?? '', [...(byIndex.get(index ?? '') ?? []), column ?? '']);
+  return [...byIndex].find(
+    ([, names]) =>
+      names.length === columns.length && columns.every(({ name }) => names.includes(name)),
+  )?.[0];
+}
+
+/** That parser, for Chinese, Japanese and Korean, keeps words of any length. Only the DDL names it. */
+async function hasNgramParser(snapshot: Snapshot, table: string, index: string): Promise<boolean> {
+  const { rows } = await snapshot.describe(`SHOW CREATE TABLE ${table}`).catch((error: unknown) => {
+    // Grants on some columns do not show it.
+    if (hasCode(error, 'permission')) return { rows: [] };
+    throw error;
+  });
+  const start = `FULLTEXT KEY ${snapshot.dialect.quoteIdentifier(index)} `;
+  const lines = rows[0]?.[1]?.split('\n') ?? [];
+  return lines.some((line) => line.includes(start) && /WITH PARSER \W?ngram\b/.test(line));
 }
