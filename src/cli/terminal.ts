@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createColors } from 'picocolors';
 import { stringify } from 'lossless-json';
+import { breakLines } from '../text/format';
 
 // In a pipe isTTY is undefined, for which the library would choose by itself: colour wherever CI is set.
 export const style = createColors(
@@ -59,8 +60,7 @@ export function wrap(text: string, hangingIndent = 0): string {
   if (!process.stdout.isTTY) return plain(text);
   // A terminal that does not know its size, as in some containers, reports 0.
   const width = Math.max(40, Math.min(process.stdout.columns || 80, 110)) - hangingIndent;
-  const lines = plain(text).match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
-  return lines.join(`\n${' '.repeat(hangingIndent)}`);
+  return breakLines(plain(text), width).join(`\n${' '.repeat(hangingIndent)}`);
 }
 
 export function bullets(texts: readonly string[]): string[] {

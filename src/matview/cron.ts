@@ -1,4 +1,5 @@
 import { AssayError } from '../errors';
+import { cronWord } from '../text/shell';
 
 const DAY = 24 * 60;
 
@@ -35,15 +36,4 @@ export function crontabLine(minutes: number, view: string, schema: string | unde
     return '# A name with a line break cannot go in a crontab.';
   const options = schema ? `--schema ${cronWord(schema)} ` : '';
   return `${cronFields(minutes)} sqlassay matview refresh ${options}${view.startsWith('-') ? '-- ' : ''}${cronWord(view)}`;
-}
-
-export function shellWord(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
-
-/** Cron reads % as a line break, and drops a backslash before that or before another backslash. */
-export function cronWord(text: string): string {
-  return shellWord(text)
-    .replace(/\\(?=[\\%])/g, "\\''")
-    .replaceAll('%', '\\%');
 }

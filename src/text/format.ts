@@ -69,3 +69,8 @@ export function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   return `${formatCount(Number((bytes / 1024 ** power).toFixed(1)))} ${['bytes', 'KiB', 'MiB', 'GiB', 'TiB'][power]}`;
 }
+
+/** Breaks prose at spaces. A word that is longer than `width` gets a line of its own. */
+export function breakLines(text: string, width: number): string[] {
+  return text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
+}

@@ -1,5 +1,5 @@
 import { AssayError } from '../../errors';
-import { cronWord, shellWord } from '../../matview/cron';
+import { cronWord, shellWord } from '../../text/shell';
 import { findProgram } from '../indexing/programs';
 import { stepsOf } from '../indexing/steps';
 import { JOBS, type Job, type Search } from '../model';

@@ -3,6 +3,7 @@ import { withDatabase, type Database } from '../../../db/database';
 import { ENGINE_NAMES } from '../../../db/link';
 import type { Target } from '../../../db/target';
 import { messageOf } from '../../../errors';
+import { breakLines } from '../../../text/format';
 import { heading } from '../../ask';
 import { assertTrusted } from '../connections';
 import { askMarks } from '../mark-command';
@@ -28,7 +29,8 @@ export async function fillInForm(
   for (;;) {
     const filled = { ...draft, ...(await profiles.targetOf(draft)) };
     const save: Line = { label: '$(check) Save' };
-    const [detail, ...rest] = wrap(outcome);
+    // A picker cuts a line short, and an error ends with what to do about it.
+    const [detail, ...rest] = breakLines(outcome, 80);
     const test: Line = { label: '$(plug) Test', detail };
     const more = rest.map((description): Line => ({ label: '$(blank)', description }));
     const chosen = await vscode.window.showQuickPick([save, test, ...more, ...linesOf(filled)], {
@@ -45,11 +47,6 @@ export async function fillInForm(
     const change = await chosen.edit?.();
     if (change) [draft, outcome] = [changed(draft, change), ''];
   }
-}
-
-/** A picker cuts a line short, and an error ends with what to do about it. */
-function wrap(text: string): string[] {
-  return text.match(/\S.{0,79}(?=\s|$)|\S+/g) ?? [];
 }
 
 function linesOf(draft: Draft): Line[] {
