@@ -4,9 +4,10 @@ import { describeBindings } from '../pagination/verdict';
 import { LANGUAGES } from '../sources/code/languages';
 import { writeBack } from '../sources/code/write-back';
 import type { Dialect } from '../sql/dialect';
+import { digestOf, rangeOf } from './documents';
 import { inform, warn } from './feedback';
 import type { Origin, ReportView } from './messages';
-import { digestOf, rangeOf, type QuerySource } from './query-source';
+import type { QuerySource } from './query-source';
 
 /** Where the query stands and, if that is inside a string, how each rewrite would be written there. */
 export function originOf(

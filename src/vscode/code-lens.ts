@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { splitStatements } from '../sql/statements';
 import { tokenize } from '../sql/tokenize';
 import type { Connections } from './connections/connections';
-import { dialectOf, MAX_WATCHED_LENGTH, rangeOf, SQL_LANGUAGES } from './query-source';
+import { dialectOf, MAX_WATCHED_LENGTH, rangeOf, SQL_LANGUAGES } from './documents';
 import { settings } from './settings';
 
 export function provideCodeLenses(connections: Connections): vscode.Disposable {

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { formatList } from '../text/format';
+import { ask } from './ask';
 import { membersOf, type Destination } from './connections/groups';
 import { assertWritable, marksOf } from './connections/marks';
 import { withoutLinks } from './feedback';
@@ -51,10 +52,8 @@ async function review(panels: Panels, write: Write): Promise<boolean> {
 async function typesName({ name }: Destination): Promise<boolean> {
   const matches = (text: string | undefined): boolean => text?.trim() === name.trim();
   const prompt = withoutLinks(`Type ${name} to go on.`);
-  const typed = await vscode.window.showInputBox({
-    title: 'Write to Production',
+  const typed = await ask('Write to Production', {
     prompt,
-    ignoreFocusOut: true,
     validateInput: (text) => (matches(text) ? undefined : prompt),
   });
   return matches(typed);

@@ -2,13 +2,14 @@ import * as vscode from 'vscode';
 import { withDatabase } from '../db/database';
 import { DEMO_FILE, DEMO_QUERY } from '../demo/content';
 import { DEMO } from './connections/connections';
+import { rangeOf } from './documents';
 import { withCancellableProgress } from './feedback';
 import { createMatview } from './matviews/define';
 import { setContext } from './menu-context';
 import { optimizePagination } from './optimize';
 import { explainQuery } from './plans/open';
 import type { QueryRequest } from './query-jobs';
-import { queryAt, queryIn, rangeOf } from './query-source';
+import { queryAt, queryIn } from './query-source';
 import type { Services } from './services';
 
 const REPORT_QUERY = `SELECT category_id, COUNT(*) AS stories, MAX(created_at) AS latest

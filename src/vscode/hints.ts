@@ -12,7 +12,7 @@ import {
   MAX_WATCHED_LENGTH,
   rangeOf,
   SQL_LANGUAGES,
-} from './query-source';
+} from './documents';
 import { settings } from './settings';
 
 const TYPING_PAUSE_MS = 300;

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { MAX_WATCHED_LENGTH } from './query-source';
+import { MAX_WATCHED_LENGTH } from './documents';
 import type { Services } from './services';
 
 const PLAN_MARKS =

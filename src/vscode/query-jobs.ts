@@ -4,8 +4,9 @@ import { AssayError } from '../errors';
 import { locateInCode } from '../sources/code/embedded-query';
 import type { Completed } from './ask-values';
 import type { Connection, Connections } from './connections/connections';
+import { dialectOf, digestOf } from './documents';
 import { withCancellableProgress } from './feedback';
-import { dialectOf, digestOf, queryAt, type Pointer, type QuerySource } from './query-source';
+import type { Pointer, QuerySource } from './query-source';
 
 export interface QueryRequest {
   readonly connection: Connection;
@@ -34,6 +35,7 @@ export class QueryJobs implements vscode.Disposable {
   /** Nothing, here and below, means that the user backed out of a question. */
   async requestAt(pointer: Pointer): Promise<QueryRequest | undefined> {
     const { connectionFor } = await import('./connections/commands');
+    const { queryAt } = await import('./query-source');
     const connection = await connectionFor(this.connections, pointer.document.uri);
     return connection && { connection, source: queryAt(pointer, connection) };
   }

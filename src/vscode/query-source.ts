@@ -1,29 +1,14 @@
-import { createHash } from 'node:crypto';
 import * as vscode from 'vscode';
 import { AssayError } from '../errors';
-import { embeddedQueriesIn, type EmbeddedQuery } from '../sources/code/embedded-query';
+import type { EmbeddedQuery } from '../sources/code/embedded-query';
 import { LANGUAGES } from '../sources/code/languages';
 import { likeliestQuery, loggedQueriesIn } from '../sources/find-query';
 import { readLog } from '../sources/logs/log-reader';
-import { guessDialect, MYSQL, POSTGRES, type Dialect } from '../sql/dialect';
 import { statementAt } from '../sql/statements';
 import { contains, type Span } from '../sql/token';
 import type { Params } from '../sql/values';
 import type { Connection } from './connections/connections';
-
-export const SQL_LANGUAGES = ['sql', 'mysql', 'postgres', 'pgsql'];
-
-/** A larger file is a dump, and reading it at every keystroke would be felt. */
-export const MAX_WATCHED_LENGTH = 500_000;
-
-export function isSqlDocument(document: vscode.TextDocument): boolean {
-  return SQL_LANGUAGES.includes(document.languageId);
-}
-
-export function dialectOf(text: string, connection: Connection | undefined): Dialect {
-  if (!connection) return guessDialect(text);
-  return connection.protocol === 'mysql' ? MYSQL : POSTGRES;
-}
+import { dialectOf, digestOf, embeddedQueries } from './documents';
 
 /** What the user pointed at when they gave a command. */
 export interface Pointer {
@@ -57,16 +42,6 @@ export interface QuerySource {
 export function queryIn(text: string): QuerySource {
   const entry = likeliestQuery(loggedQueriesIn(text));
   return { sql: entry?.sql ?? text, params: entry?.params ?? [] };
-}
-
-export function embeddedQueries(
-  document: vscode.TextDocument,
-  connection: Connection | undefined,
-): EmbeddedQuery[] {
-  const language = LANGUAGES[document.languageId];
-  return language
-    ? embeddedQueriesIn(document.getText(), language, (sql) => dialectOf(sql, connection))
-    : [];
 }
 
 /** The string, the log entry or the statement that the cursor is in, or else the selection. */
@@ -118,12 +93,4 @@ function loggedQueryAt({ document, range }: Pointer): QuerySource | undefined {
       !/^\s*(--|SELECT\b)/i.test(document.lineAt(first + firstLine).text),
   );
   return entry && { sql: entry.sql, params: entry.params };
-}
-
-export function digestOf(document: vscode.TextDocument): string {
-  return createHash('sha256').update(document.getText()).digest('hex');
-}
-
-export function rangeOf(document: vscode.TextDocument, { start, end }: Span): vscode.Range {
-  return new vscode.Range(document.positionAt(start), document.positionAt(end));
 }

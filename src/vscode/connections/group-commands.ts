@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
 import { AssayError } from '../../errors';
+import { ask } from '../ask';
 import { withoutLinks } from '../feedback';
 import type { Connection, Connections } from './connections';
 import { faultOf, type Group } from './groups';
@@ -74,10 +75,8 @@ function save(
 }
 
 async function askName(connections: Connections, group?: Group): Promise<string | undefined> {
-  const name = await vscode.window.showInputBox({
-    title: 'Name of the Shard Group',
+  const name = await ask('Name of the Shard Group', {
     value: group?.name,
-    ignoreFocusOut: true,
     validateInput: (text) => {
       const wanted = text.trim();
       if (!wanted) return 'The name cannot be empty.';

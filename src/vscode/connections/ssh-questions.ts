@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { Database } from '../../db/database';
 import { SshSecretNeeded, UnknownHostKey } from '../../db/ssh/errors';
 import type { Target } from '../../db/target';
+import { ask } from '../ask';
 import { withoutLinks } from '../feedback';
 
 /** Opens a target, asking what ssh would ask. `keep` is given a typed secret once it has worked. */
@@ -55,10 +56,8 @@ async function askSecret({
   wasWrong,
 }: SshSecretNeeded): Promise<string | undefined> {
   const preface = wasWrong ? `That ${kind} was wrong. ` : '';
-  return vscode.window.showInputBox({
-    title: `SSH ${kind} for ${subject}`,
+  return ask(`SSH ${kind} for ${subject}`, {
     prompt: withoutLinks(`${preface}It is kept in the editor's secret storage.`),
     password: true,
-    ignoreFocusOut: true,
   });
 }

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
+import { isSqlDocument } from '../documents';
 import { withoutIcons } from '../feedback';
-import { isSqlDocument } from '../query-source';
 import type { Connections } from './connections';
 import type { Destination } from './groups';
 import { describeMarks, marksOf } from './marks';

@@ -3,9 +3,9 @@ import { compareTimes, dataQuery, exportMigration, verifyView } from '../../matv
 import type { Times, Verification, ViewName } from '../../matview/model';
 import { confirmLoad } from '../confirm-load';
 import type { Connection } from '../connections/connections';
+import { dialectOf } from '../documents';
 import { inform, offer } from '../feedback';
 import type { Result } from '../messages';
-import { dialectOf } from '../query-source';
 import { saveAs } from '../save-as';
 import type { Services } from '../services';
 import { showRows } from '../show-rows';

@@ -6,7 +6,7 @@ import type { Connection } from '../connections/connections';
 import { isGroup, type Group } from '../connections/groups';
 import { itemFor } from '../connections/pick';
 import { inform, withoutIcons } from '../feedback';
-import { pointerFrom } from '../query-source';
+import { activePointer, pointerFrom } from '../query-source';
 import type { Services } from '../services';
 import type { EditorSession } from './editor-session';
 import type { TableArgument } from './pick-table';
@@ -17,7 +17,7 @@ export const QUERY_COMMANDS: Record<string, Handler> = {
     await (await import('./run')).runChoice(services, choice);
   },
   runFile: async (services) => {
-    const { document } = await pointerFrom(undefined, undefined);
+    const { document } = activePointer();
     await (await import('./run')).runChoice(services, { document });
   },
   cancelQuery,
@@ -78,7 +78,7 @@ async function activeOrPicked(
 }
 
 async function chooseMember({ connections, editors }: Services): Promise<void> {
-  const { uri } = (await pointerFrom(undefined, undefined)).document;
+  const { uri } = activePointer().document;
   const group = await destinationFor(connections, uri);
   if (!group) return;
   if (!isGroup(group)) return inform(`${group.name} is one connection, and not a shard group.`);

@@ -5,7 +5,7 @@ import { confirmWrite } from '../confirm-write';
 import { destinationFor } from '../connections/commands';
 import { assertTrusted, type Connection } from '../connections/connections';
 import { isGroup, membersOf, type Destination } from '../connections/groups';
-import { dialectOf } from '../query-source';
+import { dialectOf } from '../documents';
 import type { Services } from '../services';
 import { settings } from '../settings';
 import type { EditorSession } from './editor-session';

@@ -1,6 +1,5 @@
-import * as vscode from 'vscode';
 import type { Choices, SetupRequest } from '../../search/model';
-import { pickOne, pickSome } from '../ask';
+import { ask, pickOne, pickSome } from '../ask';
 
 const FLAVOR_ITEMS = [
   { flavor: 'sphinx', label: 'Sphinx 2.2', detail: "As in Debian's and Ubuntu's sphinxsearch." },
@@ -44,12 +43,10 @@ export async function askRequest(
 }
 
 export async function askFilter(value = '', fault?: string): Promise<string | undefined> {
-  const text = await vscode.window.showInputBox({
-    title: 'Filter',
+  const text = await ask('Filter', {
     prompt: fault ?? 'A condition in SQL that picks the rows to index. Leave it empty for all.',
     placeHolder: "status = 'published'",
     value,
-    ignoreFocusOut: true,
   });
   return text?.trim();
 }

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import * as vscode from 'vscode';
 import { hasCode, messageOf } from '../../errors';
 import {
   applySetup,
@@ -11,6 +10,7 @@ import {
   statusOf,
 } from '../../search';
 import type { SetupPlan, SetupRequest } from '../../search/model';
+import { ask } from '../ask';
 import { confirmWrite } from '../confirm-write';
 import type { Connection } from '../connections/connections';
 import { assertWritable } from '../connections/marks';
@@ -78,11 +78,9 @@ async function freeName(root: string, suggested: string): Promise<string | undef
   if (!isTaken(suggested)) return suggested;
   let number = 2;
   while (isTaken(`${suggested}_${number}`)) number++;
-  const name = await vscode.window.showInputBox({
-    title: 'Name of the Search',
+  const name = await ask('Name of the Search', {
     prompt: `There is one called ${suggested} already.`,
     value: `${suggested}_${number}`,
-    ignoreFocusOut: true,
     validateInput: (typed) => (isTaken(typed) ? 'That name is taken.' : undefined),
   });
   return name?.trim();

@@ -2,8 +2,8 @@ import * as vscode from 'vscode';
 import { messageOf } from '../../../errors';
 import { spellName } from '../../../sql/names';
 import type { Connection } from '../../connections/connections';
+import { dialectOf, MAX_WATCHED_LENGTH, rangeOf } from '../../documents';
 import { log } from '../../feedback';
-import { dialectOf, MAX_WATCHED_LENGTH, rangeOf } from '../../query-source';
 import { placeAt } from './place';
 import { suggest, type Names, type Suggestion } from './suggest';
 

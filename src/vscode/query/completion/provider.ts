@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Connection, Connections } from '../../connections/connections';
-import { SQL_LANGUAGES } from '../../query-source';
+import { SQL_LANGUAGES } from '../../documents';
 import { CachedNames } from './cached-names';
 
 /** Tables and columns, for a file that has a connection. It asks nothing, and reports only to the log. */
