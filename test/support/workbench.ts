@@ -2,6 +2,12 @@ import type { FrameLocator, Locator, Page } from 'playwright-core';
 import type { CodeServer } from './code-server';
 
 const WINDOW = { width: 1500, height: 950 };
+/** The last is the one that the tests run in. */
+const THEMES = [
+  ['contrast', { colorScheme: 'dark', forcedColors: 'active' }, '.hc-black'],
+  ['light', { colorScheme: 'light', forcedColors: 'none' }, '.vs'],
+  ['dark', { colorScheme: 'dark', forcedColors: 'none' }, '.vs-dark'],
+] as const;
 const PATIENCE_MS = 60_000;
 /** The editor's start is by far its slowest step on a busy machine. */
 const STARTING = { timeout: 120_000 };
@@ -198,26 +204,21 @@ export class Workbench {
     return this.page.evaluate(() => navigator.clipboard.readText());
   }
 
-  /** With SQLASSAY_TEST_SCREENSHOTS set, saves the window under test-results: narrow, and in each theme. */
+  /** With SQLASSAY_TEST_SCREENSHOTS set, saves the window under test-results: in each theme, narrow and wide. */
   async screenshots(name: string): Promise<void> {
     if (!process.env.SQLASSAY_TEST_SCREENSHOTS) return;
-    const save = async (variant: string) => {
-      await this.page.waitForTimeout(600);
-      await this.page.screenshot({ path: `test-results/${name}-${variant}.png` });
-    };
-    await this.page.setViewportSize({ ...WINDOW, width: 900 });
-    await save('narrow');
-    await this.page.setViewportSize(WINDOW);
-    const themes = [
-      ['contrast', { colorScheme: 'dark', forcedColors: 'active' }, '.hc-black'],
-      ['light', { colorScheme: 'light', forcedColors: 'none' }, '.vs'],
-      ['dark', { colorScheme: 'dark', forcedColors: 'none' }, '.vs-dark'],
-    ] as const;
-    for (const [theme, media, selector] of themes) {
+    for (const [theme, media, selector] of THEMES) {
       await this.page.mouse.move(700, 940);
       await this.page.emulateMedia(media);
       await this.page.locator(`.monaco-workbench${selector}`).waitFor();
-      await save(theme);
+      for (const [suffix, width] of [
+        ['-narrow', 900],
+        ['', WINDOW.width],
+      ] as const) {
+        await this.page.setViewportSize({ ...WINDOW, width });
+        await this.page.waitForTimeout(600);
+        await this.page.screenshot({ path: `test-results/${name}-${theme}${suffix}.png` });
+      }
     }
   }
 }
