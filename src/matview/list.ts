@@ -15,7 +15,7 @@ import {
 import { countPending, findProblems, orUnknown } from './health';
 import { isBookkeeping } from './indexes';
 import type { ViewSummary, Work } from './model';
-import { OUR_PREFIX } from './names';
+import { isSearchMark, OUR_PREFIX } from './names';
 
 /** Above this many rows, counting would slow the list, and the server's estimate is given. */
 const COUNT_UP_TO = 200_000;
@@ -34,7 +34,7 @@ export async function readViews(
       views.push(describeOurs(state, await engine.occupant(schema, state.definition.name)));
     } catch (error) {
       if (!hasCode(error, 'input', 'permission')) throw error;
-      onUnreadable?.(schema, table, error.message);
+      if (!isSearchMark(table)) onUnreadable?.(schema, table, error.message);
     }
   }
   for (const native of await engine.nativeViews()) {

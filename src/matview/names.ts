@@ -67,6 +67,11 @@ export class Names {
 
 export const STATE_TABLE_PATTERN = `^${OUR_PREFIX}[a-z0-9_]*_[0-9a-f]{8}_state$`;
 
+/** A search keeps its mark in a table that is named like the state of a view called search. */
+export function isSearchMark(table: string): boolean {
+  return /^sqlassay_search_[0-9a-f]{8}_state$/.test(table) && table !== new Names('search').state;
+}
+
 export function assertUsableName(name: string): void {
   const fail = (why: string): never => {
     throw new AssayError('input', `A view's name ${why}. Choose another.`);

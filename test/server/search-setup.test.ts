@@ -13,6 +13,7 @@ import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, inject, test, vi } from 'vitest';
 import { withDatabase } from '../../src/db/database';
 import { parseUrl, type Target } from '../../src/db/target';
+import { listViews } from '../../src/matview';
 import {
   applyRemoval,
   applySetup,
@@ -180,6 +181,8 @@ describe.each(PROTOCOLS)('setting up a search on %s', (protocol) => {
     const ids = async () => (await sphinxql(search, 'SELECT id FROM notes ORDER BY id ASC')).join();
     expect(planned.notes.join()).toMatch(/Edits, deletes.*wait for the next full build/);
     await apply(planned);
+    // The mark's table is named much like that of a materialized view.
+    expect(await withDatabase(open(scratch.url), listViews)).toEqual([]);
     execFileSync('indexer', ['--config', planned.configFile, '--all']);
     await startSearchd(search);
     try {
