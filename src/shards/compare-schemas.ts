@@ -32,6 +32,9 @@ interface Holder<T> {
   readonly held: T;
 }
 
+/** The tables behind a materialized view or a search, whose names differ between equal members. */
+const BOOKKEEPING = /^sqlassay_\w*_[0-9a-f]{8}_/;
+
 /** Finds where the members' tables, columns and indexes differ. It never writes. */
 export async function compareSchemas(
   members: readonly Member[],
@@ -44,7 +47,9 @@ export async function compareSchemas(
     return {
       connection,
       server: database.server,
-      held: new Map(tables.map((each) => [each.name, each])),
+      held: new Map(
+        tables.filter(({ name }) => !BOOKKEEPING.test(name)).map((each) => [each.name, each]),
+      ),
     };
   });
   const schemas = answersIn(outcomes);

@@ -1,5 +1,7 @@
-import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { withDatabase } from '../../src/db/database';
 import type { Protocol } from '../../src/db/target';
+import { applyChange, planCreate, planRepair } from '../../src/matview';
 import {
   compareSchemas,
   optimizeGroup,
@@ -200,6 +202,20 @@ describe.each(PROTOCOLS)('a shard group on %s', (protocol) => {
       { value: expect.stringMatching(/^btree \(city\)$/i), connections: ['north'] },
       { value: null, connections: ['south'] },
     ]);
+  });
+
+  test('a view that one member has had repaired is no drift', async () => {
+    const table = 'CREATE TABLE t (id int PRIMARY KEY)';
+    const twins = await createShards(inject('urls')[protocol], { east: table, west: table });
+    onTestFinished(() => dropShards(twins));
+    const view = { name: 'v', sql: 'SELECT id FROM t', mode: 'incremental', indexes: [] } as const;
+    for (const twin of twins) {
+      await withDatabase(twin.open(), async (database) => {
+        await applyChange(database, await planCreate(database, view, {}));
+        if (twin === twins[0]) await applyChange(database, await planRepair(database, view, {}));
+      });
+    }
+    expect((await compareSchemas(twins)).reason).toBe('2 members agree on 2 tables.');
   });
 
   test('never calls schemas the same when a member did not answer', async () => {
