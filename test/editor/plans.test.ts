@@ -44,6 +44,27 @@ test('a plan in a file opens with no connection, on its slowest step, with marku
   expect(await view().locator('img').count()).toBe(0);
 });
 
+test('the diagram stays whole when the window gets narrower', async () => {
+  const { page } = editor.code;
+  const size = page.viewportSize()!;
+  const cardsInside = () =>
+    view()
+      .getByRole('tree', { name: 'Plan diagram' })
+      .evaluate((tree) => {
+        const frame = tree.getBoundingClientRect();
+        const cards = [...tree.querySelectorAll('.card')].map((card) =>
+          card.getBoundingClientRect(),
+        );
+        const inside = cards.filter(
+          ({ left, right }) => left >= frame.left && right <= frame.right,
+        );
+        return frame.width < 450 && inside.length;
+      });
+  await page.setViewportSize({ ...size, width: 920 });
+  await expect.poll(cardsInside).toBe(4);
+  await page.setViewportSize(size);
+});
+
 test('the keyboard moves one selection through all three views', async () => {
   const { keyboard } = editor.code.page;
   await view().getByRole('tree', { name: 'Plan diagram' }).focus();

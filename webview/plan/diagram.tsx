@@ -16,12 +16,17 @@ export function Diagram({ viewer }: { readonly viewer: Viewer }): VNode {
   const svg = useRef<SVGSVGElement>(null);
   const [frame, { width, height }] = useSize();
   const [view, setView] = useState<ZoomTransform>();
+  const lastWidth = useRef(0);
+  const isMovedByUser = useRef(false);
   const layout = useMemo(() => layOut(viewer.plan.root, viewer.isOpen), [viewer.visible]);
   const behaviour = useMemo(
     () =>
       zoom<SVGSVGElement, unknown>()
         .scaleExtent([0.0005, 2.5])
-        .on('zoom', ({ transform }: D3ZoomEvent<SVGSVGElement, unknown>) => setView(transform)),
+        .on('zoom', ({ transform, sourceEvent }: D3ZoomEvent<SVGSVGElement, unknown>) => {
+          if (sourceEvent) isMovedByUser.current = true;
+          setView(transform);
+        }),
     [],
   );
   const { left, top, right, bottom } = layout.bounds;
@@ -34,8 +39,10 @@ export function Diagram({ viewer }: { readonly viewer: Viewer }): VNode {
     if (svg.current) behaviour.transform(select(svg.current), transform);
   };
   const fit = (): void => centreOn((left + right) / 2, (top + bottom) / 2, fitting);
-  const zoomBy = (factor: number): void =>
-    void (svg.current && behaviour.scaleBy(select(svg.current), factor));
+  const zoomBy = (factor: number): void => {
+    isMovedByUser.current = true;
+    if (svg.current) behaviour.scaleBy(select(svg.current), factor);
+  };
   const inView: Box | undefined = view && {
     left: view.invertX(0),
     top: view.invertY(0),
@@ -50,17 +57,19 @@ export function Diagram({ viewer }: { readonly viewer: Viewer }): VNode {
   useLayoutEffect(() => {
     const card = layout.cards.find(({ data }) => data === viewer.selected);
     if (!card || width === 0) return;
-    if (!view && fitting >= SMALLEST_AT_FIRST) return fit();
+    const isAfresh = !view || (width !== lastWidth.current && !isMovedByUser.current);
+    lastWidth.current = width;
+    if (isAfresh && fitting >= SMALLEST_AT_FIRST) return fit();
     const isWhollyShown =
       inView &&
       card.x - CARD.width / 2 >= inView.left &&
       card.x + CARD.width / 2 <= inView.right &&
       card.y >= inView.top &&
       card.y + CARD.height <= inView.bottom;
-    const scale = view && view.k >= SMALLEST_READABLE ? view.k : SMALLEST_AT_FIRST;
+    const scale = !isAfresh && view.k >= SMALLEST_READABLE ? view.k : SMALLEST_AT_FIRST;
     const x = awayFromEdges(card.x, left, right, width / scale);
     const y = awayFromEdges(card.y + CARD.height / 2, top, bottom, height / scale);
-    if (!isWhollyShown || scale !== view?.k) centreOn(x, y, scale);
+    if (isAfresh || !isWhollyShown || scale !== view.k) centreOn(x, y, scale);
   }, [viewer.selected, layout, width]);
 
   const onKeyDown = (event: KeyboardEvent): void => {
