@@ -5,6 +5,9 @@ import type { Subject } from './subject';
 const drafts = new WeakMap<vscode.TextDocument, Subject>();
 const changed = new vscode.EventEmitter<void>();
 
+/** A lens outlives the text that it was made for, so its range has to reach past any end. */
+const WHOLE = new vscode.Range(0, 0, 2 ** 24, 0);
+
 export function draftIn(document: vscode.TextDocument): Subject | undefined {
   return drafts.get(document);
 }
@@ -22,12 +25,11 @@ export function provideDraftLenses(): vscode.Disposable {
       provideCodeLenses(document) {
         const draft = drafts.get(document);
         if (!draft) return [];
-        const whole = document.validateRange(new vscode.Range(0, 0, document.lineCount, 0));
         return [
           new vscode.CodeLens(new vscode.Range(0, 0, 0, 0), {
             title: `Redefine ${draft.view.name} as This Query…`,
             command: 'sqlassay.redefineMatview',
-            arguments: [document.uri, whole],
+            arguments: [document.uri, WHOLE],
           }),
         ];
       },
