@@ -97,7 +97,7 @@ function describeSteps(
       ? `, ${formatFactor(from.ms / to.ms)} times faster`
       : isFaster(to, from)
         ? ''
-        : ', no gain beyond the noise';
+        : ', which is no clear gain';
   const first = `The index alone takes the original from ${describeTime(without)} to ${describeTime(withIndex)}${gain(without, withIndex)}.`;
   return rewrite
     ? `${first} The deferred join then takes it to ${describeTime(rewrite)}${gain(withIndex, rewrite)}.`

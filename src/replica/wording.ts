@@ -94,3 +94,11 @@ export function rawStatusOf({ facts }: Reading): RawSection[] {
     return sections.filter(({ fields }) => fields.length > 0);
   });
 }
+
+const AGE_STEP_SECONDS = 10;
+
+/** In steps, so that the words do not flicker. */
+export function describeAge(ms: number): string {
+  const steps = Math.floor(ms / 1000 / AGE_STEP_SECONDS);
+  return steps > 0 ? `read ${formatDuration(steps * AGE_STEP_SECONDS)} ago` : 'read just now';
+}

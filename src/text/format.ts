@@ -15,7 +15,7 @@ export function formatCount(value: number): string {
 }
 
 export function formatMs(ms: number): string {
-  const [value, unit] = ms < 1000 ? [ms, 'ms'] : [ms / 1000, 's'];
+  const [value, unit] = ms < 999.5 ? [ms, 'ms'] : [ms / 1000, 's'];
   return `${(value < 100 ? threeDigits : whole)(value)} ${unit}`;
 }
 

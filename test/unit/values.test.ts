@@ -4,7 +4,7 @@ import { parseUrl } from '../../src/db/target';
 import { isFaster } from '../../src/pagination/statistics';
 import { MYSQL, POSTGRES } from '../../src/sql/dialect';
 import { parseParams, parseTypedValue, type Value } from '../../src/sql/values';
-import { truncate } from '../../src/text/format';
+import { formatMs, truncate } from '../../src/text/format';
 
 test('numbers in JSON keep every digit', () => {
   const values = parseParams('[9007199254740993, 0.10000000000000000001, -5]') as Value[];
@@ -68,4 +68,8 @@ test.each<[string, number[], number[], boolean]>([
 
 test('text is never cut inside an emoji', () => {
   expect([3, 4, 5].map((length) => truncate('a🙂🙂', length))).toEqual(['a…', 'a🙂…', 'a🙂🙂']);
+});
+
+test('a time that rounds to a second is given in seconds', () => {
+  expect([999.4, 999.6, 1000].map(formatMs)).toEqual(['999 ms', '1 s', '1 s']);
 });

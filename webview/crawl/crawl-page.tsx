@@ -30,7 +30,7 @@ export function CrawlPage({ view }: { readonly view: CrawlView }): VNode {
         <span class="muted place">
           {connection.name} · {table} ·{' '}
           {crawl
-            ? `to depth ${crawl.depth} · started ${crawl.startedAt}`
+            ? `to depth ${crawl.depth} · started ${crawl.startedAt.replace(/\.\d+/, '')}`
             : 'rows are not kept when the window closes'}
         </span>
         <Button primary={!found} onClick={() => send({ type: 'read-again' })}>

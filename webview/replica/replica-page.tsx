@@ -3,8 +3,12 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { ENGINE_NAMES } from '../../src/db/link';
 import type { Finding, Status } from '../../src/replica/model';
-import { describeFinding, describeLag, describeTrend } from '../../src/replica/wording';
-import { formatDuration } from '../../src/text/format';
+import {
+  describeAge,
+  describeFinding,
+  describeLag,
+  describeTrend,
+} from '../../src/replica/wording';
 import type { ReplicaView } from '../../src/vscode/messages';
 import { CopyableSql } from '../copyable';
 import { send } from '../host';
@@ -86,7 +90,7 @@ function Age({ since }: { readonly since: number }): VNode {
     const timer = setInterval(() => setNow(Date.now()), 1000);
     return () => clearInterval(timer);
   }, []);
-  return <>read {formatDuration(Math.max(0, Math.round((now - since) / 1000)))} ago</>;
+  return <>{describeAge(now - since)}</>;
 }
 
 function FindingCard({ finding }: { readonly finding: Finding }): VNode {

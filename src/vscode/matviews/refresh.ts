@@ -28,7 +28,8 @@ export async function refresh(
   const done = await write(services, connection, `Refreshing ${view.name}`, (database, work) =>
     refreshView(database, view, { ...work, full }),
   );
-  const message = describeRefresh(view.name, done);
+  // Whoever asked for a full refresh needs no reason for it.
+  const message = describeRefresh(view.name, full ? { ...done, reason: undefined } : done);
   log().info(`${connection.name}: ${message}`);
   const index = done.offeredIndex;
   if (view.problems.length > 0)

@@ -1,7 +1,12 @@
 import * as vscode from 'vscode';
 import type { KnownReplica, ReplicaNode, SourceLink, Status } from '../../replica/model';
-import { describeFinding, describeLag, describeState, faultsOf } from '../../replica/wording';
-import { formatDuration } from '../../text/format';
+import {
+  describeAge,
+  describeFinding,
+  describeLag,
+  describeState,
+  faultsOf,
+} from '../../replica/wording';
 import type { Connections } from '../connections/connections';
 import type { ReplicaWatcher } from './watcher';
 
@@ -25,13 +30,6 @@ const ICONS: Record<Status, [name: string, colour: string]> = {
   critical: ['error', 'list.errorForeground'],
   unknown: ['question', 'descriptionForeground'],
 };
-
-const AGE_STEP_SECONDS = 10;
-
-function describeAge({ readAt }: ReplicaNode): string {
-  const steps = Math.floor((Date.now() - readAt) / 1000 / AGE_STEP_SECONDS);
-  return steps > 0 ? `read ${formatDuration(steps * AGE_STEP_SECONDS)} ago` : 'read just now';
-}
 
 /** Each source above its replicas. A replica of several sources stands under each. */
 export class ReplicasTree implements vscode.TreeDataProvider<ReplicaRow> {
@@ -100,7 +98,12 @@ export class ReplicasTree implements vscode.TreeDataProvider<ReplicaRow> {
     const [icon, colour] = ICONS[node.status];
     const uncertain =
       row.link?.certain === false ? `uncertain link, by ${row.link.matchedBy}` : undefined;
-    const description = [describeState(node), describeLag(node), uncertain, describeAge(node)]
+    const description = [
+      describeState(node),
+      describeLag(node),
+      uncertain,
+      describeAge(Date.now() - node.readAt),
+    ]
       .filter(Boolean)
       .join(' · ');
     const { Expanded, None } = vscode.TreeItemCollapsibleState;
