@@ -34,7 +34,8 @@ export function FlameGraph({ viewer }: { readonly viewer: Viewer }): VNode {
   return (
     <div class="frame scrolls flame">
       <p class="muted">
-        Width is {scale.label.toLowerCase()}. Double-click a step to zoom in.{' '}
+        Width is {scale.label.toLowerCase()} with the steps below, and the figure is a step's own.
+        Double-click a step to zoom in.{' '}
         {top !== viewer.plan.root && (
           <button
             class="link"

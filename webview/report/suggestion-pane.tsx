@@ -66,7 +66,10 @@ export function SuggestionPane({
       {original.plan && suggestion.plan && (
         <>
           <h2>Plans</h2>
-          <p class="muted">Timing each step slows a query down, so go by the medians above.</p>
+          <p class="muted">
+            Each step shows its own time. Timing them slows a query down, so go by the medians
+            above.
+          </p>
           <Comparison before={original.plan} after={suggestion.plan} />
         </>
       )}
