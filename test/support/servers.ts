@@ -118,7 +118,8 @@ async function startMysql({ settings = [], files, release }: ServerOptions): Pro
     GRANT ALL ON *.* TO admin@'127.0.0.1' WITH GRANT OPTION;\n`;
   const folder = makeFolder(account, { 'set-up.sql': setUp, ...files });
   const port = await freePort();
-  const common = ['--no-defaults', `--datadir=${folder}/data`];
+  // A server that starts deletes the temporary tables in its tmpdir, whoever made them.
+  const common = ['--no-defaults', `--datadir=${folder}/data`, `--tmpdir=${folder}`];
   // As fsync=off does for PostgreSQL. It makes DDL five times as fast.
   if (!release) common.push('--debug-no-sync');
   // This build looks for the texts of its errors in the wrong folder.
