@@ -208,7 +208,7 @@ export class Workbench {
   async screenshots(name: string): Promise<void> {
     if (!process.env.SQLASSAY_TEST_SCREENSHOTS) return;
     for (const [theme, media, selector] of THEMES) {
-      await this.page.mouse.move(700, 940);
+      await this.page.mouse.move(300, 940);
       await this.page.emulateMedia(media);
       await this.page.locator(`.monaco-workbench${selector}`).waitFor();
       for (const [suffix, width] of [
