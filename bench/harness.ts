@@ -1,5 +1,6 @@
 import type { Protocol } from '../src/db/target';
 import { createDatabase, PROTOCOLS } from '../test/support/databases';
+import { chosenRelease } from '../test/support/releases';
 import { startServer } from '../test/support/servers';
 
 export interface Figure {
@@ -11,7 +12,10 @@ export interface Figure {
 
 export type Benchmark = () => AsyncIterable<Figure> | Iterable<Figure>;
 
-export const SERVER_NAMES: Record<Protocol, string> = { mysql: 'MariaDB', postgres: 'PostgreSQL' };
+export const SERVER_NAMES: Record<Protocol, string> = {
+  mysql: chosenRelease('mysql') ?? 'MariaDB',
+  postgres: chosenRelease('postgres') ?? 'PostgreSQL',
+};
 
 export function atMost(name: string, value: number, limit: number, unit = 'times'): Figure {
   return {
