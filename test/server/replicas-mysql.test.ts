@@ -1,4 +1,6 @@
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { parseUrl } from '../../src/db/target';
+import { takeReading } from '../../src/replica/take-readings';
 import { run, open } from '../support/databases';
 import { startRelay, type Relay } from '../support/relay';
 import { chosenRelease } from '../support/releases';
@@ -19,7 +21,7 @@ let relay: Relay;
 let both: string[];
 
 const isMariadb = chosenRelease('mysql') === undefined;
-const { start, stop, status, change, restartWith } = channelOn('shop');
+const { start, stop, status, hosts, change, restartWith } = channelOn('shop');
 
 const onSource = (sql: string) => run(source.url, sql);
 const onReplica = (sql: string) => run(replica.url, `SET sql_log_bin = 0; ${sql}`);
@@ -57,6 +59,14 @@ test('11: a named channel is seen, and is matched to its source through another 
     },
   ]);
   expect((await judgeLive([source.url])).nodes[0].otherReplicas).toMatchObject([{ key: '2' }]);
+});
+
+test('the password that a replica reports to its source is not kept', async () => {
+  expect(String(await onSource(hosts))).toContain(PASSWORD);
+  const target = async () => parseUrl(source.url);
+  const { facts } = await takeReading({ id: '0', name: 'source', target }, 10_000);
+  expect(facts).toMatchObject({ replicas: [{ server_id: '2' }] });
+  expect(JSON.stringify(facts)).not.toContain(PASSWORD);
 });
 
 test.each(['IO', 'SQL'])(

@@ -55,6 +55,7 @@ export function channelOn(name: string, release = chosenRelease('mysql')) {
     start: on('START'),
     stop: (thread?: string) => on('STOP', thread),
     status: on('SHOW', 'STATUS'),
+    hosts: isRecent ? 'SHOW REPLICAS' : 'SHOW SLAVE HOSTS',
     reset: on('RESET', 'ALL'),
     change,
     restartWith: (statement: string) => `${on('STOP')}; ${statement}; ${on('START')}`,
@@ -73,7 +74,7 @@ export function startLogging(release: Release | undefined, settings: string[]) {
 }
 
 export function startMysqlSource(release = chosenRelease('mysql')) {
-  return startLogging(release, ['server-id=1', 'max-allowed-packet=16M']);
+  return startLogging(release, ['server-id=1', 'max-allowed-packet=16M', 'show-slave-auth-info']);
 }
 
 /** `channel` is empty for the default one. */
@@ -83,7 +84,8 @@ export async function startMysqlReplica(
   channel: string,
   release = chosenRelease('mysql'),
 ) {
-  const replica = await startLogging(release, [`server-id=${serverId}`, 'read-only=ON']);
+  const settings = [`server-id=${serverId}`, 'read-only=ON', `report-password=${PASSWORD}`];
+  const replica = await startLogging(release, settings);
   const { change, start } = channelOn(channel, release);
   const source = `MASTER_HOST='127.0.0.1', MASTER_PORT=${sourcePort}, MASTER_CONNECT_RETRY=1, MASTER_USER='admin', MASTER_PASSWORD='${PASSWORD}'`;
   // MySQL 8 takes a first login only over TLS, which 5.7 does not set up by itself.

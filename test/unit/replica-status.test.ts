@@ -296,3 +296,11 @@ test('the trend says whether it is catching up', () => {
     undefined,
   ]);
 });
+
+test('a pasted list of replicas loses its passwords', () => {
+  const list = `| Server_id | Host | User | Password | Port | Master_id |
+| 2 | db2 | repl | hunter2 | 3306 | 1 |`;
+  expect(readPasted(list, 'list')[0].facts).toHaveProperty('replicas', [
+    { server_id: '2', host: 'db2', user: 'repl', port: '3306', source_id: '1' },
+  ]);
+});

@@ -1,6 +1,9 @@
 import type { Fields, MysqlFacts } from '../model';
 
-/** Both vocabularies and MariaDB's, under one set of names. */
+/**
+ * Both vocabularies and MariaDB's, under one set of names, and without the password that a source
+ * with --show-replica-auth-info lists for each replica.
+ */
 export function normalize(row: Fields): Fields {
   const rename = (name: string): string =>
     name
@@ -8,7 +11,8 @@ export function normalize(row: Fields): Fields {
       .replaceAll('master', 'source')
       .replaceAll('slave', 'replica')
       .replace('connection_name', 'channel_name');
-  return Object.fromEntries(Object.entries(row).map(([name, value]) => [rename(name), value]));
+  const fields = Object.entries(row).map(([name, value]) => [rename(name), value] as const);
+  return Object.fromEntries(fields.filter(([name]) => name !== 'password'));
 }
 
 /** As far as a row of replica status shows it. */
