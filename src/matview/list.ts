@@ -34,6 +34,7 @@ export async function readViews(
       views.push(describeOurs(state, await engine.occupant(schema, state.definition.name)));
     } catch (error) {
       if (!hasCode(error, 'input', 'permission')) throw error;
+      // Only now, because a view called Search has such a name too.
       if (!isSearchMark(table)) onUnreadable?.(schema, table, error.message);
     }
   }

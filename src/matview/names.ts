@@ -65,7 +65,12 @@ export class Names {
   }
 }
 
-export const STATE_TABLE_PATTERN = `^${OUR_PREFIX}[a-z0-9_]*_[0-9a-f]{8}_state$`;
+const STEM_PATTERN = `^${OUR_PREFIX}[a-z0-9_]*_[0-9a-f]{8}_`;
+
+export const STATE_TABLE_PATTERN = `${STEM_PATTERN}state$`;
+
+/** The tables behind a materialized view, and those of a search, which are named alike. */
+export const OUR_TABLE = new RegExp(STEM_PATTERN);
 
 /** A search keeps its mark in a table that is named like the state of a view called search. */
 export function isSearchMark(table: string): boolean {

@@ -1,5 +1,6 @@
 import type { Limits } from '../db/database';
 import type { Server } from '../db/link';
+import { OUR_TABLE } from '../matview/names';
 import { formatList, plural } from '../text/format';
 import { engineOf, type Fact, type TableShape } from './engine';
 import { answersIn, isFailure, onEveryMember } from './members';
@@ -32,9 +33,6 @@ interface Holder<T> {
   readonly held: T;
 }
 
-/** The tables behind a materialized view or a search, whose names differ between equal members. */
-const BOOKKEEPING = /^sqlassay_\w*_[0-9a-f]{8}_/;
-
 /** Finds where the members' tables, columns and indexes differ. It never writes. */
 export async function compareSchemas(
   members: readonly Member[],
@@ -47,8 +45,9 @@ export async function compareSchemas(
     return {
       connection,
       server: database.server,
+      // The names of our own tables differ between equal members.
       held: new Map(
-        tables.filter(({ name }) => !BOOKKEEPING.test(name)).map((each) => [each.name, each]),
+        tables.filter(({ name }) => !OUR_TABLE.test(name)).map((each) => [each.name, each]),
       ),
     };
   });
